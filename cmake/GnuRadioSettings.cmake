@@ -1,0 +1,6 @@
+enable_language(CXX)
+find_package(Gnuradio 3.10 QUIET)
+if(NOT Gnuradio_FOUND)
+  message(STATUS "GNU Radio 3.10 not found: building without the blocks and Python")
+  set(ENABLE_GNURADIO OFF)
+endif()

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_FRAME_H
+#define SUPERRES_FRAME_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SR_MIN_FRAME_LEN 3
+#define SR_MAX_FRAME_LEN 1048576
+#define SR_MAX_CHANNELS 256
+#define SR_MAX_TONES 64
+#define SR_MAX_SNAPSHOTS 65536
+
+/* Complex samples are (real, imaginary) pairs. The real formats go with the option
+ * real_input, the complex ones without it. */
+typedef enum {
+    SR_COMPLEX_FLOAT = 0,
+    SR_COMPLEX_DOUBLE = 1,
+    SR_REAL_FLOAT = 2,
+    SR_REAL_DOUBLE = 3
+} sr_sample_format;
+
+/* A view of the caller's samples. Initialise it with `= { 0 }` or with designated
+ * initialisers: zero is the default of every field, now and in later releases. */
+typedef struct {
+    const void* const* channels; /* [num_channels]: each channel's first sample */
+    sr_sample_format format;
+    size_t length;       /* samples a channel; 0 is the estimator's frame_len */
+    size_t stride;       /* samples from one of a channel's to its next; 0 is 1 */
+    const uint8_t* mask; /* [length], non-zero where observed; NULL is all */
+    size_t reserved[4];
+} sr_frame;
+
+#endif

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_OPTIONS_H
+#define SUPERRES_OPTIONS_H
+
+#include <stddef.h>
+#include <superres/status.h>
+
+SR_BEGIN_DECLS
+
+/* The estimator's settings, by the names that Python, the blocks and the command line
+ * use too. Setters check the single value; sr_estimator_create checks them together. */
+typedef struct sr_options sr_options;
+
+typedef enum {
+    SR_OPTION_INTEGER = 0,
+    SR_OPTION_NUMBER = 1,
+    SR_OPTION_BOOLEAN = 2,
+    SR_OPTION_CHOICE = 3
+} sr_option_kind;
+
+/* Owned by the library; later releases may append fields. */
+typedef struct {
+    const char* name;
+    sr_option_kind kind;
+    const char* default_text;
+    const char* help;
+    const char* const* choices; /* NULL-terminated; NULL unless SR_OPTION_CHOICE */
+} sr_option_info;
+
+/* Both return NULL when out of memory. */
+SR_API sr_options* sr_options_create(void);
+SR_API sr_options* sr_options_copy(const sr_options* options);
+SR_API void sr_options_destroy(sr_options* options);
+
+/* Any kind of option from text: "3", "2.4M", "true", "mhtgd". */
+SR_API sr_status sr_options_set(sr_options* options, const char* name, const char* text);
+
+/* An integer, number or boolean (0 or 1) option. */
+SR_API sr_status sr_options_set_number(sr_options* options,
+                                       const char* name,
+                                       double value);
+
+/* For a choice, the value is its index in sr_option_info.choices. */
+SR_API sr_status sr_options_get_number(const sr_options* options,
+                                       const char* name,
+                                       double* value);
+
+/* Describes option 0, 1, ...; NULL past the last. */
+SR_API const sr_option_info* sr_option_at(size_t index);
+
+/* Reads "2.4e6", "2400k" or "2.4M" (k, M, G), whatever the process's locale. */
+SR_API sr_status sr_parse_number(const char* text, double* value);
+
+SR_END_DECLS
+
+#endif

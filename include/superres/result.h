@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_RESULT_H
+#define SUPERRES_RESULT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <superres/status.h>
+
+SR_BEGIN_DECLS
+
+/* One frame's estimate, in the model
+ *   x[j][l] = sum over k of amplitudes[k][l] * exp(+i 2 pi f[k] j) + noise
+ * (its real part for real input). Made by sr_result_create or sr_doa_result_create, and
+ * overwritten by each estimate. It may outlive its estimator. Arrays hold num_tones
+ * entries, in ascending frequency, unless a shape is given. */
+typedef struct sr_result sr_result;
+
+SR_API void sr_result_destroy(sr_result* result);
+
+SR_API size_t sr_result_num_tones(const sr_result* result);
+SR_API size_t sr_result_num_channels(const sr_result* result);
+SR_API size_t sr_result_frame_len(const sr_result* result);
+SR_API size_t sr_result_num_observed(const sr_result* result);
+SR_API double sr_result_sample_rate(const sr_result* result);
+SR_API double sr_result_center_freq(const sr_result* result);
+
+/* Hz: center_freq + f * sample_rate, with f in [-0.5, 0.5). */
+SR_API const double* sr_result_frequencies(const sr_result* result);
+/* Hz: one standard deviation of each frequency. */
+SR_API const double* sr_result_freq_std(const sr_result* result);
+/* A tone's power over the noise's, per sample, averaged over the channels. */
+SR_API const double* sr_result_snr_db(const sr_result* result);
+/* [num_tones][num_channels][real, imaginary], at the frame's first sample. */
+SR_API const double* sr_result_amplitudes(const sr_result* result);
+/* With the option track, a tone keeps its id while it lasts; otherwise 0, 1, ... */
+SR_API const int32_t* sr_result_track_ids(const sr_result* result);
+/* Degrees from broadside and their standard deviations; NULL unless from sr_doa. */
+SR_API const double* sr_result_angles(const sr_result* result);
+SR_API const double* sr_result_angle_std(const sr_result* result);
+
+/* Per sample and channel, in the input's units squared. */
+SR_API double sr_result_noise_power(const sr_result* result);
+/* What found the tones: "greedy", "mhtgd" or "chtgd". */
+SR_API const char* sr_result_method(const sr_result* result);
+/* Whether the estimate started from the previous frame's tones. */
+SR_API bool sr_result_tracked(const sr_result* result);
+/* Descent steps when a factorisation found the tones, otherwise refinement steps. */
+SR_API size_t sr_result_iterations(const sr_result* result);
+/* Evaluations of a factorisation's objective; 0 when none ran. */
+SR_API size_t sr_result_evaluations(const sr_result* result);
+/* False when max_iterations, time_limit or an interrupt cut the work short. */
+SR_API bool sr_result_converged(const sr_result* result);
+
+/* Writes the completed, denoised frame: the sum of the reported tones, or, without
+ * refinement, the factorisation's own signal. signal: [frame_len][num_channels][real,
+ * imaginary]; the imaginary parts are zero for real input. */
+SR_API void sr_result_signal(const sr_result* result, double* signal);
+
+SR_END_DECLS
+
+#endif

@@ -1,0 +1,20 @@
+pkg_check_modules(CPPUNIT REQUIRED IMPORTED_TARGET cppunit)
+
+add_library(cppunit_main STATIC cppunit_main.cc)
+target_link_libraries(cppunit_main PUBLIC PkgConfig::CPPUNIT)
+
+# add_cppunit_test(NAME SOURCES file... LIBRARIES target...)
+function(add_cppunit_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  target_link_libraries(${name} PRIVATE cppunit_main ${ARG_LIBRARIES})
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+add_subdirectory(core)
+if(ENABLE_APPS)
+  add_subdirectory(io)
+endif()
+if(ENABLE_GNURADIO)
+  add_subdirectory(blocks)
+endif()
