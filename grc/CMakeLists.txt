@@ -1,0 +1,3 @@
+file(GLOB block_descriptions CONFIGURE_DEPENDS *.yml)
+install(FILES ${block_descriptions}
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
