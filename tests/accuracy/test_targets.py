@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The targets of docs/accuracy.md, on the scenes and trial counts of the benchmark."""
+import pytest
+
+from bench import targets
+
+
+def assert_met(checks):
+    checks = [check for check in checks if check.has_target]
+    assert checks
+    assert [check.cells() for check in checks if not check.met] == []
+
+
+@pytest.mark.parametrize("group", targets.SYNTHETIC)
+def test_made_up_scenes(group):
+    assert_met(targets.SYNTHETIC[group](1))
+
+
+@pytest.mark.parametrize("group", targets.RECORDED)
+def test_recordings(group, recordings):
+    assert_met(targets.RECORDED[group](recordings))
