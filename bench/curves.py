@@ -17,7 +17,6 @@ from bench.scenes import Scene, generators, random_mask, random_scene
 FRAME_LEN = 65
 NUM_CHANNELS = 5
 TRIALS = 150
-QUICK_TRIALS = 10
 BOUND_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 9}
 
 Method = Callable[[Scene], np.ndarray]
@@ -40,7 +39,7 @@ def _methods(num_tones: int) -> dict[str, Method]:
 def _scenes(report: Report, num_observed: int, num_tones: int, **scene: Any) -> list[Scene]:
     return [random_scene(rng, random_mask(rng, FRAME_LEN, num_observed), NUM_CHANNELS, num_tones,
                          **scene)
-            for rng in generators("curves", QUICK_TRIALS if report.quick else TRIALS)]
+            for rng in generators("curves", round(TRIALS * report.share))]
 
 
 def _error_bins(method: Method, scenes: Sequence[Scene]) -> np.ndarray:

@@ -7,7 +7,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
-from typing import Callable, Mapping, Optional, Sequence
+from typing import Callable, Collection, Mapping, Optional, Sequence
 
 from matplotlib.figure import Figure
 
@@ -34,6 +34,7 @@ class Report:
 
     def __init__(self, quick: bool, page: Optional[Path]) -> None:
         self.quick = quick
+        self.share = 0.2 if quick else 1  # of the trials
         self._page = page
         RESULTS.mkdir(parents=True, exist_ok=True)
 
@@ -49,6 +50,8 @@ class Report:
             self._page.write_text(page, encoding="utf-8")
 
     def checks(self, name: str, checks: Sequence[Check]) -> None:
+        if not checks:
+            return
         rows = [check.cells() for check in checks]
         cases_above = [""] + [check.case for check in checks]
         self.text(name, markdown_table(HEADER, [
@@ -64,23 +67,30 @@ class Report:
             shutil.copy(path, folder)
 
 
-Part = Callable[[Report], None]
-
-
-def run_parts(name: str, page: str, parts: Mapping[str, Part], default: Sequence[str]) -> None:
+def run_parts(name: str, page: Optional[str], parts: Mapping[str, Callable[[Report], None]],
+              groups: Collection[str] = (),
+              measure: Callable[[str, Report], list[Check]] = lambda *_: []) -> None:
+    """Runs the parts that the command line names, or all. A group is some rows of a table."""
+    choices = ", ".join(parts) + (f"; or some targets alone: {', '.join(groups)}" if groups else "")
     parser = argparse.ArgumentParser(prog=f"./run bench {name}",
                                      epilog=f"Results are saved in {RESULTS}.")
-    parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(parts)}; by default {', '.join(default)}")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"by default all of {choices}")
+    parser.set_defaults(docs=False)
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--quick", action="store_true", help="fewer trials and smaller sizes")
-    mode.add_argument("--docs", action="store_true", help=f"also update docs/{page}")
+    if page:
+        mode.add_argument("--docs", action="store_true", help=f"also update docs/{page}")
     arguments = parser.parse_args()
     for part in arguments.parts:
-        if part not in parts:
-            parser.error(f"no part is named '{part}': choose from {', '.join(parts)}")
-    report = Report(arguments.quick, ROOT / "docs" / page if arguments.docs else None)
-    for part in arguments.parts or default:
+        if part not in parts and part not in groups:
+            parser.error(f"no part is named '{part}': choose from {choices}")
+        if part in groups and arguments.docs:
+            parser.error(f"'{part}' is only some rows of a table: with --docs, run 'targets'")
+    report = Report(arguments.quick, ROOT / "docs" / page if page and arguments.docs else None)
+    for part in arguments.parts or parts:
         start = time.monotonic()
-        parts[part](report)
+        if part in parts:
+            parts[part](report)
+        else:
+            report.checks(f"{name}-{part}", measure(part, report))
         say(f"{part} took {time.monotonic() - start:.0f} s")

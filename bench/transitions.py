@@ -4,7 +4,6 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, NamedTuple, Sequence
 
-import numpy as np
 from gnuradio import superres
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -64,10 +63,13 @@ def _ours(name: str, grid: Grid) -> Cells:
 def _baseline(name: str, grid: Grid) -> tuple[Cells, int]:
     """Also returns the number of scenes lost at the iteration limit."""
     cache = BaselineCache(RESULTS / "baselines.json")
+
+    def recovered(num_observed: int, num_tones: int) -> int:
+        return cache.cell(name, num_observed, num_tones, grid.trials)["recovered"]
+
     cells: Cells = {}
     for observed in grid.observed:
-        cells |= _climb(grid, observed,
-                        lambda *cell: cache.cell(name, *cell, grid.trials)["recovered"])
+        cells |= _climb(grid, observed, recovered)
     return cells, sum(cache.cell(name, *cell, grid.trials)["cut_short"] for cell in cells)
 
 

@@ -11,8 +11,9 @@ from bench.scenes import generators, paper_scenes, random_scene
 
 
 @pytest.mark.parametrize("method", ["anm", "saca"])
-@pytest.mark.parametrize("num_observed, num_tones, recoverable", [(12, 2, True), (6, 7, False)])
+@pytest.mark.parametrize("num_observed, num_tones, recoverable", [(12, 2, True), (9, 9, False)])
 def test_admm_agrees_with_an_interior_point_solver(method, num_observed, num_tones, recoverable):
+    """With fewer samples still, the minimiser is not unique and only the minima would agree."""
     for scene in paper_scenes(num_observed, num_tones, 3, method == "saca", 17, 3):
         reference = getattr(sdp, method)(scene.samples, scene.mask)
         signal = getattr(completion, method)(scene.samples, scene.mask).signal
@@ -21,7 +22,7 @@ def test_admm_agrees_with_an_interior_point_solver(method, num_observed, num_ton
 
 
 @pytest.mark.parametrize("method", ["ANM", "SACA", "StruMER"])
-def test_an_easy_cell_of_the_phase_transition_is_recovered_and_cached(method, tmp_path, monkeypatch):
+def test_an_easy_transition_cell_is_recovered_and_cached(method, tmp_path, monkeypatch):
     path = tmp_path / "cache.json"
     expected = {"recovered": 2, "cut_short": 0}
     assert BaselineCache(path).cell(method, 30, 6, 2) == expected

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`./run bench speed`: everything in docs/performance.md."""
+import os
+import platform
+import re
+from pathlib import Path
+
+from gnuradio import gr
+
+from bench.checks import Check
+from bench.report import Report, run_parts, say
+from bench.timings import flowgraphs, frames, paper, sizes
+
+GROUPS = {
+    "units": frames.fft_units,
+    "objective": frames.objective,
+    "optimisers": frames.optimisers,
+    "paper": paper.leads,
+    "peers": frames.peers,
+    "flowgraph": flowgraphs.throughput,
+    "stream-threads": flowgraphs.threads,
+    "frame-threads": sizes.threads,
+    "growth": sizes.growth,
+    "planning": sizes.planning,
+}
+
+
+def machine() -> str:
+    processor = Path("/proc/cpuinfo").read_text()
+    model = re.search(r"^model name\s*: (.*)", processor, re.MULTILINE)
+    vectors = [name for flag, name in (("avx2", "AVX2"), ("avx512f", "AVX-512"), ("asimd", "NEON"))
+               if flag in processor.split()]
+    facts = [model[1] if model else platform.machine(), f"{os.cpu_count()} cores", *vectors,
+             platform.freedesktop_os_release()["PRETTY_NAME"], f"GNU Radio {gr.version()}"]
+    return f"Measured on: {', '.join(facts)}.\n"
+
+
+def measure(group: str, report: Report) -> list[Check]:
+    return list(GROUPS[group](report.share))
+
+
+def all_targets(report: Report) -> None:
+    report.text("machine", machine())
+    checks = []
+    for group in GROUPS:
+        say(f"timing {group}")
+        checks += measure(group, report)
+    report.checks("speed", checks)
+
+
+if __name__ == "__main__":
+    run_parts("speed", "performance.md", {"targets": all_targets, "plot": paper.time_against_n},
+              GROUPS, measure)

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whole flowgraphs, sources included, in samples a second on each channel."""
+import time
+from typing import Any, Iterator
+
+import numpy as np
+from gnuradio import blocks, fft, gr, superres
+
+from bench.checks import Check
+from bench.timings.timer import NUM_TONES, PASSES, cold_frames, stream_frames
+
+FRAME_LEN = 1024
+NUM_CHANNELS = 5
+KRAKEN_RATE = 2.4e6
+DISTINCT_FRAMES = 256
+
+
+class Flowgraph:
+    """Sources that repeat a stretch of noisy tones for num_frames frames."""
+
+    def __init__(self, samples: np.ndarray, num_frames: int) -> None:
+        self.graph = gr.top_block()
+        self.num_frames = num_frames
+        self.outputs = [blocks.head(gr.sizeof_gr_complex, num_frames * FRAME_LEN)
+                        for _ in samples.T]
+        for channel, head in zip(samples.T, self.outputs):
+            self.graph.connect(blocks.vector_source_c(channel.tolist(), True), head)
+
+    def _run(self) -> float:
+        start = time.perf_counter()
+        self.graph.run()
+        return self.num_frames * FRAME_LEN / (time.perf_counter() - start)
+
+    def estimator_rate(self, **options: Any) -> float:
+        estimator = superres.stream_estimator(NUM_CHANNELS, FRAME_LEN, "random:0.5", **options)
+        messages = blocks.message_debug()
+        for channel, output in enumerate(self.outputs):
+            self.graph.connect(output, (estimator, channel))
+        self.graph.msg_connect(estimator, "estimates", messages, "store")
+        rate = self._run()
+        if messages.num_messages() != self.num_frames:
+            raise RuntimeError(f"{messages.num_messages()} messages for {self.num_frames} frames")
+        return rate
+
+    def fft_rate(self) -> float:
+        for output in self.outputs:
+            self.graph.connect(output, blocks.stream_to_vector(gr.sizeof_gr_complex, FRAME_LEN),
+                               fft.fft_vcc(FRAME_LEN, True, []),
+                               blocks.null_sink(gr.sizeof_gr_complex * FRAME_LEN))
+        return self._run()
+
+
+def _samples() -> np.ndarray:
+    first = cold_frames(1, FRAME_LEN, NUM_CHANNELS, FRAME_LEN)[0]
+    return np.vstack([scene.samples for scene in stream_frames(DISTINCT_FRAMES, first)])
+
+
+def _best_rate(samples: np.ndarray, num_frames: float, **options: Any) -> float:
+    return max(Flowgraph(samples, round(num_frames)).estimator_rate(**options)
+               for _ in range(PASSES))
+
+
+def throughput(share: float) -> Iterator[Check]:
+    samples, num_frames = _samples(), round(10000 * share)
+    fft_rate = max(Flowgraph(samples, num_frames).fft_rate() for _ in range(PASSES))
+    yield Check("Flowgraph of FFTs only, 5 channels, N = 1024", "a channel", fft_rate / 1e6,
+                unit=" MS/s")
+    for name, num_tones in (("K = 3", NUM_TONES), ("K unknown", 0)):
+        case = f"Flowgraph, `random:0.5`, every frame, {name}"
+        rate = _best_rate(samples, num_frames, num_tones=num_tones)
+        yield Check(case, "a channel", rate / 1e6, unit=" MS/s")
+        yield Check(case, "over a KrakenSDR's 2.4 MS/s", rate / KRAKEN_RATE, at_least=4, unit=" ×")
+        yield Check(case, "over the FFT flowgraph", rate / fft_rate, unit=" ×")
+
+
+def threads(share: float) -> Iterator[Check]:
+    samples = _samples()
+    for method, num_frames in (("auto", 5000), ("mhtgd", 500)):
+        one, two = (_best_rate(samples, num_frames * share, num_tones=NUM_TONES, method=method,
+                               track=False, threads=count) for count in (1, 2))
+        yield Check("Two threads on that stream, cold", f"speed-up, `{method}`", two / one,
+                    at_least=1.6, unit=" ×")

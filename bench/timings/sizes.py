@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How time and memory grow with the frame, and what large frames and new lengths cost."""
+from typing import Iterator
+
+from bench.checks import Check
+from bench.scenes import generators, random_mask, random_scene
+from bench.timings.timer import NUM_TONES, SNR_DB, cold_frames, time_frames
+
+METHODS = ("auto", "mhtgd")
+
+
+def growth(share: float) -> Iterator[Check]:
+    for name, shapes in (("N from 6553 to 65536, L = 4", ((6553, 4), (65536, 4))),
+                         ("L from 4 to 40, N = 6553", ((6553, 4), (6553, 40)))):
+        frames = [cold_frames(round(10 * share), frame_len, num_channels, frame_len // 2)
+                  for frame_len, num_channels in shapes]
+        for method in METHODS:
+            case = f"{name}, `{method}`"
+            small, large = (time_frames(scenes, method=method) for scenes in frames)
+            yield Check(case, "time", large.seconds / small.seconds, at_most=20, unit=" ×")
+            yield Check(case, "memory", large.bytes_allocated / small.bytes_allocated,
+                        at_most=12, unit=" ×")
+            yield Check(case, "the larger one's frame", 1e3 * large.seconds, unit=" ms")
+            yield Check(case, "and its memory", large.bytes_allocated / 1e6, unit=" MB")
+
+
+def threads(share: float) -> Iterator[Check]:
+    scenes = cold_frames(round(10 * share), 65535, 4, 32768)
+    for method in METHODS:
+        one, two = (time_frames(scenes, method=method, threads=count).seconds for count in (1, 2))
+        yield Check("Two threads on one frame, N = 65535, L = 4", f"speed-up, `{method}`",
+                    one / two, at_least=1.6, unit=" ×")
+
+
+def planning(share: float) -> Iterator[Check]:
+    for frame_len in (1024, 65521, 65536):  # 65521 is prime
+        timing = time_frames(cold_frames(1, frame_len, 4, frame_len // 2), num_tones=0)
+        yield Check("Creating an estimator, L = 4", f"N = {frame_len}", timing.create_seconds,
+                    at_most=1, unit=" s")
+    longest, count = 8192, round(100 * share)
+    packets = [random_scene(rng, random_mask(rng, length, length // 2), 4, NUM_TONES, SNR_DB)
+               for rng, length in zip(generators("packets", count), range(longest, 0, -41))]
+    steady = time_frames(cold_frames(count, longest, 4, longest // 2))
+    yield Check(f"A new length in every packet, up to {longest}",
+                "the slowest, over the slowest at one length",
+                time_frames(packets).frame_seconds.max() / steady.frame_seconds.max(),
+                at_most=2, unit=" ×")
