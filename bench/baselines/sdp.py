@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """ANM and SACA written out for CVXOPT's interior-point solver, to check the ADMM versions.
 
-They share no code with them. Keep N small: the constraint matrices are dense.
+They share no code with them. Each returns the completed signal and the minimum.
+Keep N small: the constraint matrices are dense.
 """
 from typing import Callable
 
@@ -11,7 +12,8 @@ import numpy as np
 import scipy.linalg
 
 
-def _solve(num_unknowns: int, matrices_of: Callable[[np.ndarray], list[np.ndarray]]) -> np.ndarray:
+def _solve(num_unknowns: int,
+           matrices_of: Callable[[np.ndarray], list[np.ndarray]]) -> tuple[np.ndarray, float]:
     """The real unknowns that minimise the total trace of semidefinite matrices, affine in them."""
     def embedded(unknowns: np.ndarray) -> np.ndarray:
         matrices = np.array(matrices_of(unknowns))
@@ -26,7 +28,7 @@ def _solve(num_unknowns: int, matrices_of: Callable[[np.ndarray], list[np.ndarra
         options={"show_progress": False, "abstol": 1e-8, "reltol": 1e-8})
     if solution["status"] != "optimal":
         raise RuntimeError(f"CVXOPT ended with status {solution['status']}")
-    return np.array(solution["x"]).ravel()
+    return np.array(solution["x"]).ravel(), solution["primal objective"]
 
 
 def _toeplitz(unknowns: np.ndarray) -> np.ndarray:
@@ -40,7 +42,7 @@ def _filled(samples: np.ndarray, mask: np.ndarray, unknowns: np.ndarray) -> np.n
     return signal
 
 
-def anm(samples: np.ndarray, mask: np.ndarray) -> np.ndarray:
+def anm(samples: np.ndarray, mask: np.ndarray) -> tuple[np.ndarray, float]:
     frame_len, num_channels = samples.shape
     missing = 2 * samples[~mask].size
     square = num_channels ** 2
@@ -52,11 +54,11 @@ def anm(samples: np.ndarray, mask: np.ndarray) -> np.ndarray:
         return [np.block([[_toeplitz(unknowns[missing + square:]), signal],
                           [signal.conj().T, hermitian]])]
 
-    unknowns = _solve(missing + square + 2 * frame_len - 1, matrices_of)
-    return _filled(samples, mask, unknowns[:missing])
+    unknowns, minimum = _solve(missing + square + 2 * frame_len - 1, matrices_of)
+    return _filled(samples, mask, unknowns[:missing]), minimum
 
 
-def saca(samples: np.ndarray, mask: np.ndarray) -> np.ndarray:
+def saca(samples: np.ndarray, mask: np.ndarray) -> tuple[np.ndarray, float]:
     size = (len(mask) + 1) // 2
     missing = 2 * samples[~mask].size
 
@@ -66,4 +68,5 @@ def saca(samples: np.ndarray, mask: np.ndarray) -> np.ndarray:
                    for channel in _filled(samples, mask, unknowns[:missing]).T]
         return [np.block([[gram.conj(), part.conj()], [part, gram]]) for part in hankels]
 
-    return _filled(samples, mask, _solve(missing + len(mask), matrices_of)[:missing])
+    unknowns, minimum = _solve(missing + len(mask), matrices_of)
+    return _filled(samples, mask, unknowns[:missing]), minimum

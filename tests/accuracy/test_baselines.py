@@ -11,14 +11,17 @@ from bench.scenes import generators, paper_scenes, random_scene
 
 
 @pytest.mark.parametrize("method", ["anm", "saca"])
-@pytest.mark.parametrize("num_observed, num_tones, recoverable", [(12, 2, True), (9, 9, False)])
+@pytest.mark.parametrize("num_observed, num_tones, recoverable",
+                         [(12, 2, True), (9, 9, False), (6, 7, False)])
 def test_admm_agrees_with_an_interior_point_solver(method, num_observed, num_tones, recoverable):
-    """With fewer samples still, the minimiser is not unique and only the minima would agree."""
+    """Where the truth is not the minimiser, that may not be unique: the minima are compared."""
     for scene in paper_scenes(num_observed, num_tones, 3, method == "saca", 17, 3):
-        reference = getattr(sdp, method)(scene.samples, scene.mask)
+        reference, minimum = getattr(sdp, method)(scene.samples, scene.mask)
         signal = getattr(completion, method)(scene.samples, scene.mask).signal
-        assert scene.is_recovered_by(reference) == recoverable
-        assert np.linalg.norm(signal - reference) <= 1e-3 * np.linalg.norm(reference)
+        assert scene.is_recovered_by(reference) == scene.is_recovered_by(signal) == recoverable
+        assert signal[scene.mask] == pytest.approx(scene.samples[scene.mask])
+        _, reached = getattr(sdp, method)(signal, np.ones_like(scene.mask))
+        assert reached == pytest.approx(minimum, rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["ANM", "SACA", "StruMER"])
