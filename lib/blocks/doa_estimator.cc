@@ -1,0 +1,280 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "estimator_sink.h"
+#include "keys.h"
+#include "masks.h"
+#include "pmt_values.h"
+#include "stream_framer.h"
+#include <gnuradio/superres/doa_estimator.h>
+
+namespace gr::superres {
+namespace {
+
+struct antenna_array {
+    size_t num_elements;
+    size_t num_snapshots;
+    std::vector<int32_t> positions; // empty is 0, 1, 2, ...
+    double spacing;
+    doa_estimator::gains calibration; // empty is all ones
+};
+
+// Null for an empty list.
+template <typename T>
+const T* one_for_each(const char* name, const std::vector<T>& values, size_t num_elements)
+{
+    if (!values.empty() && values.size() != num_elements) {
+        throw std::invalid_argument(std::string(name) + " has " +
+                                    std::to_string(values.size()) + " entries for " +
+                                    std::to_string(num_elements) +
+                                    " elements: give one for each input");
+    }
+    return values.empty() ? nullptr : values.data();
+}
+
+class array_solver : public solver
+{
+public:
+    array_solver(const antenna_array& array,
+                 const sr_options* options,
+                 const mask_spec& mask)
+        : d_doa(create(sr_doa_create,
+                       array.num_elements,
+                       array.num_snapshots,
+                       one_for_each("positions", array.positions, array.num_elements),
+                       array.spacing,
+                       options)),
+          d_live_inputs(expand_input_mask(mask, array.num_elements))
+    {
+        const auto* gains =
+            one_for_each("calibration", array.calibration, array.num_elements);
+        check(
+            sr_doa_set_calibration(d_doa.get(), reinterpret_cast<const double*>(gains)));
+        if (kept_indices(d_live_inputs).size() < 2) {
+            throw std::invalid_argument("mask keeps fewer than 2 inputs: keep more");
+        }
+    }
+
+    handle<sr_result> make_result() const override
+    {
+        return create(sr_doa_result_create, d_doa.get());
+    }
+
+    void interrupt() override { sr_doa_interrupt(d_doa.get()); }
+
+    std::string warning() const
+    {
+        const char* text = sr_doa_warning(d_doa.get());
+        return text != nullptr ? text : "";
+    }
+
+    doa_estimator::gains measure_gains(const frame& data, double reference_angle)
+    {
+        const sr_frame core_frame = view(data, d_live_inputs);
+        check(sr_doa_calibrate(d_doa.get(), &core_frame, reference_angle));
+        const auto* gains = reinterpret_cast<const std::complex<double>*>(
+            sr_doa_calibration(d_doa.get()));
+        return { gains, gains + data.num_channels };
+    }
+
+private:
+    void forget_tones() override { sr_doa_reset(d_doa.get()); }
+
+    // Lost samples are NaN, so the core leaves their snapshots out.
+    void solve(const frame& data, sr_result* result) override
+    {
+        const sr_frame core_frame = view(data, d_live_inputs);
+        check(sr_doa_estimate(d_doa.get(), &core_frame, result));
+    }
+
+    handle<sr_doa> d_doa;
+    std::vector<uint8_t> d_live_inputs;
+};
+
+solver_factory array_solvers(const antenna_array& array)
+{
+    return [array](const sr_options* options, const mask_spec& mask) {
+        return std::make_unique<array_solver>(array, options, mask);
+    };
+}
+
+double checked_reference_angle(double degrees)
+{
+    if (!(std::abs(degrees) <= 90)) {
+        throw std::invalid_argument("the reference angle is " + exact_text(degrees) +
+                                    ": use -90 to 90 degrees");
+    }
+    return degrees;
+}
+
+class doa_estimator_impl : public doa_estimator, public estimator_sink
+{
+public:
+    doa_estimator_impl(const antenna_array& array,
+                       const mask_spec& mask,
+                       int64_t hop,
+                       const settings& options)
+        : gr::block(
+              "doa_estimator",
+              streams("num_elements", static_cast<int>(array.num_elements), options),
+              io_signature::make(0, 0, 0)),
+          estimator_sink(
+              options, mask, array_solvers(array), array.num_snapshots, keys().angle),
+          d_num_snapshots(array.num_snapshots),
+          d_array(array)
+    {
+        use_framer<stream_framer>(options, array.num_snapshots, hop);
+        message_port_register_out(keys().calibration);
+        warn_of_ambiguity();
+    }
+
+    void set_spacing(double spacing) override { change_array(spacing, std::nullopt); }
+
+    void set_calibration(const gains& calibration) override
+    {
+        change_array(std::nullopt, calibration);
+    }
+
+    gains calibration() const override
+    {
+        const std::lock_guard lock(d_array_mutex);
+        return d_array.calibration.empty() ? gains(d_array.num_elements, 1.0)
+                                           : d_array.calibration;
+    }
+
+    void calibrate(double reference_angle) override
+    {
+        d_requested_angle = checked_reference_angle(reference_angle);
+    }
+
+    std::string warning() const override
+    {
+        const std::lock_guard lock(d_array_mutex);
+        return d_warning;
+    }
+
+    bool start() override
+    {
+        d_measure_after = 0;
+        return estimator_sink::start();
+    }
+
+private:
+    void change_array(const std::optional<double>& spacing,
+                      const std::optional<gains>& calibration,
+                      const option_map& options = {},
+                      const std::optional<mask_spec>& mask = std::nullopt)
+    {
+        const std::lock_guard lock(d_array_mutex);
+        antenna_array array = d_array;
+        array.spacing = spacing.value_or(array.spacing);
+        array.calibration = calibration.value_or(array.calibration);
+        change(options, mask, spacing || calibration ? array_solvers(array) : nullptr);
+        d_array = array;
+        if (spacing) {
+            warn_of_ambiguity();
+        }
+    }
+
+    void warn_of_ambiguity()
+    {
+        antenna_array geometry = d_array;
+        geometry.num_snapshots = 1;
+        d_warning = array_solver(geometry, nullptr, "all").warning();
+        if (!d_warning.empty()) {
+            d_log.warn(d_warning);
+        }
+    }
+
+    void obey(command& order) override
+    {
+        std::optional<gains> calibration;
+        if (const pmt::pmt_t value = order.take("calibration")) {
+            calibration = pmt::is_null(value) ? gains() : as_complexes(value);
+            if (!calibration) {
+                throw std::invalid_argument(
+                    "give calibration as a vector of complex gains");
+            }
+        }
+        std::optional<double> reference_angle;
+        if (const pmt::pmt_t value = order.take("calibrate")) {
+            const bool is_plain = pmt::is_null(value) || value == pmt::PMT_T;
+            reference_angle =
+                checked_reference_angle(is_plain ? 0 : as_number(value).value_or(NAN));
+        }
+        const auto spacing = order.take_number("spacing");
+        const auto mask = order.take_mask();
+        change_array(spacing, calibration, order.options(), mask);
+        if (reference_angle) {
+            calibrate(*reference_angle);
+        }
+    }
+
+    // The mask picks inputs, not samples, so it is the solvers' business.
+    void apply_mask(const mask_spec& /*mask*/) override {}
+
+    int process(int noutput_items, gr_vector_void_star& output_items) override
+    {
+        // What has arrived so far may be from before the reference was switched in.
+        const double angle = d_requested_angle.exchange(NAN);
+        if (!std::isnan(angle)) {
+            const input& first = d_framer->inputs()[0];
+            d_reference_angle = angle;
+            d_measure_after = first.count() > 0 ? first.count() + d_num_snapshots : 0;
+        }
+        return estimator_sink::process(noutput_items, output_items);
+    }
+
+    void inspect(const frame& data) override
+    {
+        if (!d_reference_angle || d_framer->inputs()[0].count() < d_measure_after) {
+            return;
+        }
+        const double angle = *std::exchange(d_reference_angle, std::nullopt);
+        try {
+            std::unique_lock lock(d_array_mutex);
+            array_solver meter(d_array, nullptr, mask());
+            lock.unlock();
+            const gains measured = meter.measure_gains(data, angle);
+            set_calibration(measured);
+            take_update();
+            message_port_pub(keys().calibration,
+                             pmt::cons(keys().calibration,
+                                       pmt::init_c64vector(measured.size(), measured)));
+        } catch (const std::exception& error) {
+            d_log.warn(std::string("keeping the old calibration: ") + error.what());
+        }
+    }
+
+    const size_t d_num_snapshots;
+    mutable std::mutex d_array_mutex;
+    antenna_array d_array;
+    std::string d_warning;
+    std::atomic<double> d_requested_angle = NAN;
+
+    // Of the scheduler's thread.
+    std::optional<double> d_reference_angle;
+    uint64_t d_measure_after = 0; // items on input 0
+};
+
+} // namespace
+
+doa_estimator::sptr doa_estimator::make(int num_elements,
+                                        int num_snapshots,
+                                        const std::vector<int32_t>& positions,
+                                        double spacing,
+                                        const gains& calibration,
+                                        const mask_spec& mask,
+                                        int64_t hop,
+                                        const option_map& options)
+{
+    const antenna_array array{
+        checked_size("num_elements", num_elements, 2, SR_MAX_CHANNELS),
+        checked_size("num_snapshots", num_snapshots, 1, SR_MAX_SNAPSHOTS),
+        positions,
+        spacing,
+        calibration
+    };
+    return gnuradio::make_block_sptr<doa_estimator_impl>(
+        array, mask, hop, settings(options));
+}
+
+} // namespace gr::superres

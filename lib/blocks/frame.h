@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef INCLUDED_SUPERRES_FRAME_H
+#define INCLUDED_SUPERRES_FRAME_H
+
+#include "timestamp.h"
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace gr::superres {
+
+struct stream_units {
+    double sample_rate = 1; // Hz
+    double center_freq = 0; // Hz
+};
+
+// New units, from tags or from the user.
+struct retuning {
+    std::optional<double> sample_rate;
+    std::optional<double> center_freq;
+
+    explicit operator bool() const { return sample_rate || center_freq; }
+
+    stream_units applied_to(const stream_units& units) const
+    {
+        return { sample_rate.value_or(units.sample_rate),
+                 center_freq.value_or(units.center_freq) };
+    }
+
+    void merge(const retuning& later)
+    {
+        sample_rate = later.sample_rate ? later.sample_rate : sample_rate;
+        center_freq = later.center_freq ? later.center_freq : center_freq;
+    }
+
+    // Without what is so already.
+    retuning beyond(const stream_units& units) const
+    {
+        return { sample_rate == units.sample_rate ? std::nullopt : sample_rate,
+                 center_freq == units.center_freq ? std::nullopt : center_freq };
+    }
+};
+
+// Which of a radio's tags count.
+struct tag_policy {
+    bool time = true;  // rx_time
+    bool units = true; // rx_rate and rx_freq
+};
+
+// One frame of every channel, with all that is known about it.
+struct frame {
+    size_t num_channels = 0;
+    size_t item_size = 0; // bytes
+    size_t length = 0;
+    std::vector<char> samples; // [num_channels][length][item_size]; NaN where lost
+    std::vector<uint8_t> mask; // [length], 1 where observed
+
+    uint64_t offset = 0; // of the first sample
+    std::optional<timestamp> time;
+    stream_units units;
+    uint64_t run = 0; // changes at a retune or a restart, which tones do not outlast
+
+    void resize(size_t new_length)
+    {
+        length = new_length;
+        samples.resize(num_channels * length * item_size);
+    }
+
+    char* at(size_t channel, size_t index)
+    {
+        return samples.data() + (channel * length + index) * item_size;
+    }
+
+    const char* at(size_t channel, size_t index) const
+    {
+        return samples.data() + (channel * length + index) * item_size;
+    }
+};
+
+} // namespace gr::superres
+
+#endif

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef INCLUDED_SUPERRES_INPUT_H
+#define INCLUDED_SUPERRES_INPUT_H
+
+#include <algorithm>
+#include <cstring>
+#include <deque>
+#include <gnuradio/tags.h>
+
+namespace gr::superres {
+
+// The items and tags that one input has received and a framer has yet to take. Items are
+// lent by the scheduler for one call, and copied only if they must be set aside.
+class input
+{
+public:
+    explicit input(size_t item_size) : d_item_size(item_size) {}
+
+    // Items taken so far, which is also the number of the next one.
+    uint64_t count() const { return d_count; }
+    size_t available() const { return set_aside_items() + d_num_lent; }
+
+    // Whether there is an item. If not, notes that the framer is waiting for one.
+    bool ready()
+    {
+        d_awaited = available() == 0;
+        return !d_awaited;
+    }
+    bool awaited() const { return d_awaited; }
+
+    // The next item's tag with this key, or null.
+    pmt::pmt_t tag(const pmt::pmt_t& key) const
+    {
+        pmt::pmt_t value;
+        for (auto it = d_tags.begin(); it != d_tags.end() && it->offset == d_count;
+             ++it) {
+            if (it->key == key) {
+                value = it->value;
+            }
+        }
+        return value;
+    }
+
+    // The available items before the next tagged one, not counting the first's own tags.
+    size_t untagged_run() const
+    {
+        const auto next =
+            std::find_if(d_tags.begin(), d_tags.end(), [&](const tag_t& tag) {
+                return tag.offset > d_count;
+            });
+        return next == d_tags.end() ? available() : next->offset - d_count;
+    }
+
+    // Takes available items; a null destination discards them.
+    void take(size_t num_items, char* destination)
+    {
+        const size_t old_bytes = std::min(num_items * d_item_size, d_set_aside.size());
+        const size_t new_bytes = num_items * d_item_size - old_bytes;
+        if (old_bytes > 0) {
+            const auto end = d_set_aside.begin() + static_cast<ptrdiff_t>(old_bytes);
+            if (destination != nullptr) {
+                destination = std::copy(d_set_aside.begin(), end, destination);
+            }
+            d_set_aside.erase(d_set_aside.begin(), end);
+        }
+        if (destination != nullptr && new_bytes > 0) {
+            std::memcpy(destination, d_lent, new_bytes);
+        }
+        use_lent(new_bytes / d_item_size);
+        d_count += num_items;
+        while (!d_tags.empty() && d_tags.front().offset < d_count) {
+            d_tags.pop_front();
+        }
+    }
+
+    // The rest is for the owner.
+
+    // Items taken or set aside, which the scheduler need not keep.
+    uint64_t received() const { return d_count + set_aside_items(); }
+    size_t set_aside_items() const { return d_set_aside.size() / d_item_size; }
+
+    // Lends the items from number received() on, in place of any lent before.
+    void lend(const void* items, size_t num_items)
+    {
+        d_lent = static_cast<const char*>(items);
+        d_num_lent = num_items;
+        d_awaited = false;
+    }
+
+    // Each tag of the lent items once, in order.
+    void add_tag(const tag_t& tag) { d_tags.push_back(tag); }
+
+    // Copies up to this many lent items.
+    void set_aside(size_t num_items)
+    {
+        num_items = std::min(num_items, d_num_lent);
+        d_set_aside.insert(d_set_aside.end(), d_lent, d_lent + num_items * d_item_size);
+        use_lent(num_items);
+    }
+
+private:
+    void use_lent(size_t num_items)
+    {
+        d_lent += num_items * d_item_size;
+        d_num_lent -= num_items;
+    }
+
+    size_t d_item_size;
+    uint64_t d_count = 0;
+    std::deque<char> d_set_aside;
+    const char* d_lent = nullptr;
+    size_t d_num_lent = 0;
+    std::deque<tag_t> d_tags;
+    bool d_awaited = false;
+};
+
+} // namespace gr::superres
+
+#endif

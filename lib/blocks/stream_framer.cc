@@ -1,0 +1,381 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "stream_framer.h"
+
+#include "masks.h"
+#include "settings.h"
+
+namespace gr::superres {
+namespace {
+
+// A jump in time is a leap, not a gap, when it is longer than both of these.
+constexpr double longest_gap_seconds = 600;
+constexpr double longest_gap_frames = 8;
+
+// Far from overflowing a position.
+constexpr int64_t longest_step = int64_t{ 1 } << 48;
+
+// When one channel's time breaks, the others get this many samples to do the same.
+constexpr int64_t break_patience = 8192;
+
+} // namespace
+
+stream_framer::stream_framer(const framer_context& context,
+                             int64_t frame_len,
+                             int64_t hop)
+    : framer(context),
+      d_length(frame_len),
+      d_hop(checked_size("hop", hop == 0 ? frame_len : hop, 0, longest_step)),
+      d_mask(frame_len, 1),
+      d_channels(context.num_channels)
+{
+    d_frame.resize(frame_len);
+}
+
+void stream_framer::reset()
+{
+    framer::reset();
+    d_channels.assign(d_channels.size(), channel());
+    restart();
+}
+
+void stream_framer::set_mask(const mask_spec& mask)
+{
+    d_mask = expand_mask(mask, d_length);
+}
+
+const frame* stream_framer::next()
+{
+    if (std::exchange(d_frame_is_out, false)) {
+        move_start(d_start + d_hop);
+    }
+    while (fill_all()) {
+        if (!settle_news() && !settle_broken_time() && !skip_lost_frames()) {
+            finish_frame();
+            return &d_frame;
+        }
+    }
+    return nullptr;
+}
+
+// Returns whether every channel has halted.
+bool stream_framer::fill_all()
+{
+    bool halted = true;
+    for (size_t index = 0; index < d_channels.size(); index++) {
+        halted = fill(index) && halted;
+    }
+    return halted;
+}
+
+// Returns false if the channel ran out of items before it had to halt.
+bool stream_framer::fill(size_t index)
+{
+    channel& lane = d_channels[index];
+    input& source = d_inputs[index];
+    while (lane.position < end() && !lane.has_news() && !lane.time_broke) {
+        // A follower goes no further than input 0's tags are known.
+        const bool follows = index > 0 && !lane.has_own_time;
+        uint64_t limit = follows ? d_channels[0].tags_read : UINT64_MAX;
+        if (source.count() >= limit) {
+            return true;
+        }
+        if (!source.ready()) {
+            return false;
+        }
+        if (lane.tags_read == source.count()) {
+            read_tags(index);
+            continue;
+        }
+        if (!lane.borrowed_times.empty()) {
+            limit = lane.borrowed_times.front().first;
+        }
+        const bool in_frame = lane.position >= d_start;
+        const auto room =
+            static_cast<uint64_t>((in_frame ? end() : d_start) - lane.position);
+        const auto run =
+            std::min<uint64_t>({ source.untagged_run(), limit - source.count(), room });
+        source.take(run, in_frame ? d_frame.at(index, lane.position - d_start) : nullptr);
+        lane.position += static_cast<int64_t>(run);
+        lane.tags_read = source.count();
+    }
+    return true;
+}
+
+void stream_framer::read_tags(size_t index)
+{
+    channel& lane = d_channels[index];
+    const uint64_t item = lane.tags_read++;
+    const radio_tags tags = read_radio_tags(d_inputs[index]);
+
+    lane.new_units = tags.units.beyond(lane.tagged_units.applied_to(d_frame.units));
+    if (!lane.new_units.center_freq) {
+        lane.tagged_units.merge({ std::nullopt, tags.units.center_freq });
+    }
+
+    if (tags.time) {
+        lane.has_own_time = true;
+        lane.borrowed_times.clear();
+        note_time(index, *tags.time);
+        for (channel& other : d_channels) {
+            if (index == 0 && !other.has_own_time) {
+                other.borrowed_times.emplace_back(item, *tags.time);
+            }
+        }
+    } else if (!lane.borrowed_times.empty() &&
+               lane.borrowed_times.front().first == item) {
+        note_time(index, lane.borrowed_times.front().second);
+        lane.borrowed_times.pop_front();
+    }
+}
+
+// Each tag is judged against the one before, so a clock's slow drift never adds up to a
+// gap.
+void stream_framer::note_time(size_t index, const timestamp& time)
+{
+    channel& lane = d_channels[index];
+    const double lost =
+        lane.clock ? lane.clock->lead_of({ time, lane.position }, rate()) : 0;
+    if (!(lost >= 0 && lost <= longest_gap())) {
+        lane.time_broke = true;
+        d_warn("rx_time on input " + std::to_string(index) + " jumps by " +
+               std::to_string(lost / rate()) + " s at a sample_rate of " +
+               exact_text(rate()) + " Hz: the framing starts again");
+    } else if (lost > 0) {
+        const int64_t from = lane.position;
+        lane.position += static_cast<int64_t>(lost);
+        if (lane.position > d_start) {
+            d_gaps.push_back({ index, from, lane.position });
+        }
+    }
+    lane.new_clock = !lane.clock;
+    lane.clock = { time, lane.position };
+}
+
+// Acts on the earliest new units or first rx_time within the frame, if there is one.
+bool stream_framer::settle_news()
+{
+    int64_t position = end();
+    for (const channel& lane : d_channels) {
+        if (lane.has_news()) {
+            position = std::min(position, lane.position);
+        }
+    }
+    if (position == end()) {
+        return false;
+    }
+
+    retuning change;
+    bool retuned = false;
+    bool clocks_changed = false;
+    for (channel& lane : d_channels) {
+        if (lane.has_news() && lane.position == position) {
+            const retuning news = std::exchange(lane.new_units, {});
+            retuned = retuned || news;
+            clocks_changed |= std::exchange(lane.new_clock, false) || news.sample_rate;
+            lane.tagged_units.merge(news);
+            change.merge({ news.sample_rate, std::nullopt });
+        }
+        // Channels may be tuned apart; the first that tells its frequency is reported.
+        if (!change.center_freq) {
+            change.center_freq = lane.tagged_units.center_freq;
+        }
+    }
+    if (retuned) {
+        change_units_at(position, change);
+    }
+    const bool broken = std::any_of(d_channels.begin(),
+                                    d_channels.end(),
+                                    [](const channel& lane) { return lane.time_broke; });
+    if (clocks_changed && !broken && align_by_time()) {
+        restart();
+    }
+    return true;
+}
+
+bool stream_framer::settle_broken_time()
+{
+    size_t num_broken = 0;
+    for (const channel& lane : d_channels) {
+        num_broken += lane.time_broke ? 1 : 0;
+    }
+    if (num_broken == 0) {
+        return false;
+    }
+    if (num_broken < d_channels.size() && !std::exchange(d_awaiting_breaks, true)) {
+        move_start(end() + break_patience);
+    } else {
+        align_by_time();
+        restart();
+    }
+    return true;
+}
+
+void stream_framer::retune(const retuning& change)
+{
+    if (!change.beyond(d_frame.units)) {
+        return;
+    }
+    if (std::exchange(d_frame_is_out, false)) {
+        move_start(d_start + d_hop);
+    }
+    for (channel& lane : d_channels) {
+        if (change.sample_rate) {
+            lane.tagged_units.sample_rate.reset();
+        }
+        if (change.center_freq) {
+            lane.tagged_units.center_freq.reset();
+        }
+    }
+    change_units_at(furthest_position(), change);
+}
+
+// No frame spans the change: the one under way begins again there.
+void stream_framer::change_units_at(int64_t position, const retuning& change)
+{
+    for (channel& lane : d_channels) {
+        if (lane.clock && lane.clock->position < position) {
+            lane.clock = lane.clock->rebased(position, rate());
+        }
+    }
+    change_units(change);
+    move_start(std::max(d_start, position));
+}
+
+// Renumbers the channels so that one position is one time. Returns whether any moved.
+bool stream_framer::align_by_time()
+{
+    const channel* reference = first_with_clock();
+    bool moved = false;
+    for (size_t index = 0; index < d_channels.size(); index++) {
+        channel& lane = d_channels[index];
+        const double lead =
+            lane.clock ? reference->clock->lead_of(*lane.clock, rate()) : 0;
+        if (lead == 0) {
+            continue;
+        }
+        const bool shares_clock = std::abs(lead) <= longest_gap();
+        if (!shares_clock || std::abs(lead) > std::max<double>(rate(), d_length)) {
+            d_warn("input " + std::to_string(index) + " is " +
+                   std::to_string(lead / rate()) + " s ahead by rx_time" +
+                   (shares_clock ? ": aligning it; if the inputs share no clock, set "
+                                   "use_rx_time to false"
+                                 : ", too far for one clock: pairing samples by count"));
+        }
+        if (shares_clock) {
+            shift(lane, static_cast<int64_t>(lead));
+            moved = true;
+        }
+    }
+    return moved;
+}
+
+void stream_framer::give_up_alignment()
+{
+    d_warn("the inputs have lost such different numbers of samples that they cannot be "
+           "aligned by rx_time: pairing samples by count");
+    const int64_t origin =
+        d_channels[0].position - static_cast<int64_t>(d_inputs[0].count());
+    for (size_t index = 0; index < d_channels.size(); index++) {
+        const int64_t position = origin + static_cast<int64_t>(d_inputs[index].count());
+        shift(d_channels[index], position - d_channels[index].position);
+    }
+    restart();
+}
+
+void stream_framer::shift(channel& lane, int64_t samples)
+{
+    lane.position += samples;
+    if (lane.clock) {
+        lane.clock->position += samples;
+    }
+}
+
+// Drops the frame under way, and begins one at the first position that all can still
+// fill.
+void stream_framer::restart()
+{
+    for (channel& lane : d_channels) {
+        lane.time_broke = false;
+    }
+    d_start = furthest_position();
+    d_gaps.clear();
+    d_frame_is_out = false;
+    d_awaiting_breaks = false;
+    d_frame.run++;
+}
+
+// Passes all the frames that lie wholly within a gap in one step.
+bool stream_framer::skip_lost_frames()
+{
+    int64_t num_lost = 0;
+    for (const gap& lost : d_gaps) {
+        if (lost.from <= d_start && lost.to >= end()) {
+            num_lost = std::max(num_lost, (lost.to - end()) / d_hop + 1);
+        }
+    }
+    d_skipped += num_lost;
+    move_start(d_start + num_lost * d_hop);
+    return num_lost > 0;
+}
+
+void stream_framer::finish_frame()
+{
+    constexpr int nan_bytes = 0xff;
+    d_frame.mask = d_mask;
+    for (const gap& lost : d_gaps) {
+        const int64_t from = std::clamp(lost.from, d_start, end()) - d_start;
+        const int64_t count = std::min(lost.to, end()) - d_start - from;
+        std::fill_n(d_frame.mask.begin() + from, count, 0);
+        std::memset(d_frame.at(lost.channel, from), nan_bytes, count * d_frame.item_size);
+    }
+    d_frame.offset = d_start;
+    d_frame.time.reset();
+    if (const channel* timed = first_with_clock()) {
+        d_frame.time = timed->clock->at(d_start, rate());
+    }
+    d_frame_is_out = true;
+}
+
+// Moves the frame forward, keeping the samples that it still covers.
+void stream_framer::move_start(int64_t start)
+{
+    const int64_t step = start - d_start;
+    if (step == 0) {
+        return;
+    }
+    for (size_t index = 0; step < d_length && index < d_channels.size(); index++) {
+        std::memmove(d_frame.at(index, 0),
+                     d_frame.at(index, step),
+                     (d_length - step) * d_frame.item_size);
+    }
+    d_start = start;
+    const auto is_past = [start](const gap& lost) { return lost.to <= start; };
+    d_gaps.erase(std::remove_if(d_gaps.begin(), d_gaps.end(), is_past), d_gaps.end());
+}
+
+int64_t stream_framer::furthest_position() const
+{
+    int64_t furthest = d_channels[0].position;
+    for (const channel& lane : d_channels) {
+        furthest = std::max(furthest, lane.position);
+    }
+    return furthest;
+}
+
+const stream_framer::channel* stream_framer::first_with_clock() const
+{
+    const auto found = std::find_if(d_channels.begin(),
+                                    d_channels.end(),
+                                    [](const channel& lane) { return lane.clock; });
+    return found == d_channels.end() ? nullptr : &*found;
+}
+
+// In samples.
+double stream_framer::longest_gap() const
+{
+    return std::clamp(longest_gap_seconds * rate(),
+                      longest_gap_frames * static_cast<double>(d_length),
+                      static_cast<double>(longest_step));
+}
+
+} // namespace gr::superres

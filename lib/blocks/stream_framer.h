@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef INCLUDED_SUPERRES_STREAM_FRAMER_H
+#define INCLUDED_SUPERRES_STREAM_FRAMER_H
+
+#include "framer.h"
+
+namespace gr::superres {
+
+// Cuts continuous streams into frames on the true time grid.
+//
+// A position counts samples on that grid, the lost ones too. Each channel fills its row
+// of the frame alone, and halts at the frame's end or at a tag that concerns them all.
+// Only when all have halted is anything decided, so the order of arrival cannot matter.
+class stream_framer : public framer
+{
+public:
+    // A hop of 0 is frame_len.
+    stream_framer(const framer_context& context, int64_t frame_len, int64_t hop);
+
+    const frame* next() override;
+    void reset() override;
+    void set_mask(const mask_spec& mask) override;
+    void retune(const retuning& change) override;
+    void give_up_alignment() override;
+
+private:
+    struct channel {
+        int64_t position = 0;   // of its next item
+        uint64_t tags_read = 0; // items whose tags have been acted on
+        std::optional<sample_clock> clock;
+        retuning tagged_units; // the latest
+
+        // Until it has an rx_time of its own, a channel follows those of input 0.
+        bool has_own_time = false;
+        std::deque<std::pair<uint64_t, timestamp>> borrowed_times; // by item
+
+        // Reasons to halt.
+        retuning new_units;
+        bool new_clock = false;
+        bool time_broke = false; // it ran backward, or leapt
+
+        bool has_news() const { return new_units || new_clock; }
+    };
+
+    struct gap {
+        size_t channel;
+        int64_t from, to;
+    };
+
+    bool fill_all();
+    bool fill(size_t index);
+    void read_tags(size_t index);
+    void note_time(size_t index, const timestamp& time);
+
+    bool settle_news();
+    bool settle_broken_time();
+    void change_units_at(int64_t position, const retuning& change);
+    bool align_by_time();
+    void shift(channel& lane, int64_t samples);
+    void restart();
+
+    bool skip_lost_frames();
+    void finish_frame();
+    void move_start(int64_t start);
+
+    int64_t end() const { return d_start + d_length; }
+    double rate() const { return d_frame.units.sample_rate; }
+    int64_t furthest_position() const;
+    const channel* first_with_clock() const;
+    double longest_gap() const;
+
+    const int64_t d_length;
+    const int64_t d_hop;
+    std::vector<uint8_t> d_mask;
+    std::vector<channel> d_channels;
+    std::vector<gap> d_gaps; // those that reach past d_start
+    int64_t d_start = 0;
+    bool d_frame_is_out = false;
+    bool d_awaiting_breaks = false;
+};
+
+} // namespace gr::superres
+
+#endif

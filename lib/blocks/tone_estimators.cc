@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+// stream_estimator and tagged_estimator, which differ only in their framer.
+#include "estimator_sink.h"
+#include "keys.h"
+#include "masks.h"
+#include "packet_framer.h"
+#include "stream_framer.h"
+#include <gnuradio/superres/stream_estimator.h>
+#include <gnuradio/superres/tagged_estimator.h>
+
+namespace gr::superres {
+namespace {
+
+class tone_solver : public solver
+{
+public:
+    tone_solver(size_t frame_len,
+                size_t num_channels,
+                const sr_options* options,
+                const mask_spec& mask)
+        : d_estimator(create(sr_estimator_create, frame_len, num_channels, options))
+    {
+        const std::vector<uint8_t> flags = expand_mask(mask, frame_len);
+        check(sr_estimator_check_mask(d_estimator.get(), flags.data(), frame_len));
+    }
+
+    handle<sr_result> make_result() const override
+    {
+        return create(sr_result_create, d_estimator.get());
+    }
+
+    void interrupt() override { sr_estimator_interrupt(d_estimator.get()); }
+
+private:
+    void forget_tones() override { sr_estimator_reset(d_estimator.get()); }
+
+    void solve(const frame& data, sr_result* result) override
+    {
+        const sr_frame core_frame = view(data, data.mask);
+        check(sr_estimator_set_units(
+            d_estimator.get(), data.units.sample_rate, data.units.center_freq));
+        check(sr_estimate(d_estimator.get(), &core_frame, result));
+    }
+
+    handle<sr_estimator> d_estimator;
+};
+
+solver_factory tone_solvers(size_t frame_len, size_t num_channels)
+{
+    return [=](const sr_options* options, const mask_spec& mask) {
+        return std::make_unique<tone_solver>(frame_len, num_channels, options, mask);
+    };
+}
+
+class stream_estimator_impl : public stream_estimator, public estimator_sink
+{
+public:
+    stream_estimator_impl(int num_channels,
+                          size_t frame_len,
+                          const mask_spec& mask,
+                          int64_t hop,
+                          const settings& options)
+        : gr::block("stream_estimator",
+                    streams("num_channels", num_channels, options),
+                    io_signature::make(0, 0, 0)),
+          estimator_sink(options,
+                         mask,
+                         tone_solvers(frame_len, num_channels),
+                         frame_len,
+                         keys().freq)
+    {
+        use_framer<stream_framer>(options, frame_len, hop);
+    }
+};
+
+class tagged_estimator_impl : public tagged_estimator, public estimator_sink
+{
+public:
+    tagged_estimator_impl(int num_channels,
+                          size_t max_frame_len,
+                          const std::string& length_tag_key,
+                          const mask_spec& mask,
+                          const settings& options)
+        : gr::block("tagged_estimator",
+                    streams("num_channels", num_channels, options),
+                    io_signature::make(0, 0, 0)),
+          estimator_sink(options,
+                         mask,
+                         tone_solvers(max_frame_len, num_channels),
+                         max_frame_len,
+                         keys().freq)
+    {
+        use_framer<packet_framer>(options, max_frame_len, length_tag_key);
+    }
+
+    uint64_t bad_packets() const override { return d_num_faulty; }
+};
+
+} // namespace
+
+stream_estimator::sptr stream_estimator::make(int num_channels,
+                                              int frame_len,
+                                              const mask_spec& mask,
+                                              int64_t hop,
+                                              const option_map& options)
+{
+    return gnuradio::make_block_sptr<stream_estimator_impl>(
+        num_channels,
+        checked_frame_len("frame_len", frame_len),
+        mask,
+        hop,
+        settings(options));
+}
+
+tagged_estimator::sptr tagged_estimator::make(int num_channels,
+                                              int max_frame_len,
+                                              const std::string& length_tag_key,
+                                              const mask_spec& mask,
+                                              const option_map& options)
+{
+    return gnuradio::make_block_sptr<tagged_estimator_impl>(
+        num_channels,
+        checked_frame_len("max_frame_len", max_frame_len),
+        length_tag_key,
+        mask,
+        settings(options));
+}
+
+} // namespace gr::superres

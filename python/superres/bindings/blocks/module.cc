@@ -1,0 +1,266 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "arguments.h"
+#include <gnuradio/superres/doa_estimator.h>
+#include <gnuradio/superres/stream_estimator.h>
+#include <gnuradio/superres/subsampler.h>
+#include <gnuradio/superres/tagged_estimator.h>
+
+namespace gr::superres::python {
+namespace {
+
+using namespace py::literals;
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+// What the subsampler has in common with the estimators.
+template <typename Class>
+void bind_framing(Class& binding)
+{
+    using block = typename Class::type;
+    binding
+        .def(
+            "set_mask",
+            [](block& self, const py::object& mask) {
+                unlocked(&block::set_mask, self, to_mask(mask));
+            },
+            "mask"_a,
+            "Change the mask: a description, the kept indices, or booleans.")
+        .def("mask", &block::mask, without_gil(), "The mask, as it was given.")
+        .def("set_sample_rate",
+             &block::set_sample_rate,
+             "sample_rate"_a,
+             without_gil(),
+             "Change the sample rate (Hz), until an rx_rate tag says otherwise.")
+        .def("set_center_freq",
+             &block::set_center_freq,
+             "center_freq"_a,
+             without_gil(),
+             "Change the centre frequency (Hz), until an rx_freq tag says otherwise.")
+        .def("frames_skipped",
+             &block::frames_skipped,
+             "The number of frames that gave no output, since the block was made.");
+}
+
+void bind_estimator_block(py::module_& module)
+{
+    block_class<estimator_block> binding(
+        module, "estimator_block", R"(What the estimator blocks have in common.
+
+They take every option of superres.estimate, with track on by default, and:
+    live (False): skip whole frames rather than hold up the source.
+    max_rate (0, no limit): the most messages a second.
+    use_rx_time (True): follow rx_time tags.
+    use_rx_units (True): follow rx_rate and rx_freq tags.
+
+Port "estimates" gives one dict a frame. Port "command" takes a (name . value) pair or a
+dict, where a name is "mask" or an option's. Any thread may call the setters. A change
+applies from the next frame; a refused one raises ValueError and changes nothing.)");
+    bind_framing(binding);
+    binding
+        .def(
+            "set_options",
+            [](estimator_block& self, const py::kwargs& options) {
+                unlocked(&estimator_block::set_options, self, to_options(options));
+            },
+            "Change any options but real_input, threads, live, use_rx_time and "
+            "use_rx_units.")
+        .def("set_num_tones",
+             &estimator_block::set_num_tones,
+             "num_tones"_a,
+             without_gil(),
+             "Change the number of tones or sources; 0 counts them.")
+        .def("num_tones",
+             &estimator_block::num_tones,
+             without_gil(),
+             "The option num_tones.")
+        .def("frames_estimated",
+             &estimator_block::frames_estimated,
+             "The number of estimates published, since the block was made.");
+}
+
+void bind_stream_estimator(py::module_& module)
+{
+    block_class<stream_estimator, estimator_block>(
+        module, "stream_estimator", R"(Estimates the tones that continuous streams share.
+
+Samples that rx_time tags show to be lost count as unobserved. Port "estimates" gives one
+dict a frame, and port "freq" the strongest tone's offset from the centre, in Hz.)")
+        .def(py::init([](int num_channels,
+                         int frame_len,
+                         const py::object& mask,
+                         int64_t hop,
+                         const py::kwargs& options) {
+                 return unlocked(stream_estimator::make,
+                                 num_channels,
+                                 frame_len,
+                                 to_mask(mask),
+                                 hop,
+                                 to_options(options));
+             }),
+             "num_channels"_a,
+             "frame_len"_a,
+             "mask"_a = "all",
+             "hop"_a = 0,
+             R"(num_channels: inputs; complex, or float with real_input=True.
+frame_len: samples a frame, on each channel.
+mask: a description such as "random:0.5", the kept indices, or booleans.
+hop: samples from one frame's start to the next; 0 is frame_len.
+options: see estimator_block.)");
+}
+
+void bind_tagged_estimator(py::module_& module)
+{
+    block_class<tagged_estimator, estimator_block>(
+        module,
+        "tagged_estimator",
+        R"(Estimates the tones of each packet of tagged streams.
+
+A "mask" tag overrides the block's mask, and the subsampler's compact packets are taken
+too. A bad packet is logged, counted and skipped. The ports are stream_estimator's.)")
+        .def(py::init([](int num_channels,
+                         int max_frame_len,
+                         const std::string& length_tag_key,
+                         const py::object& mask,
+                         const py::kwargs& options) {
+                 return unlocked(tagged_estimator::make,
+                                 num_channels,
+                                 max_frame_len,
+                                 length_tag_key,
+                                 to_mask(mask),
+                                 to_options(options));
+             }),
+             "num_channels"_a,
+             "max_frame_len"_a,
+             "length_tag_key"_a = "packet_len",
+             "mask"_a = "all",
+             R"(num_channels: inputs; complex, or float with real_input=True.
+max_frame_len: the longest frame, in samples, those left out included.
+length_tag_key: the tag that starts a packet on every input.
+mask: the samples to use, applied at each packet's length.
+options: see estimator_block.)")
+        .def("bad_packets",
+             &tagged_estimator::bad_packets,
+             "Those of frames_skipped() that were the packet's fault, not overload.");
+}
+
+void bind_doa_estimator(py::module_& module)
+{
+    block_class<doa_estimator, estimator_block>(
+        module, "doa_estimator", R"(Finds the directions of sources with a linear array.
+
+Angles are in degrees from broadside, positive toward the higher positions. Port
+"estimates" adds "angles" and "angle_std", port "angle" gives the strongest source's, and
+port "calibration" the gains after each measurement.)")
+        .def(py::init([](int num_elements,
+                         int num_snapshots,
+                         const py::object& positions,
+                         double spacing,
+                         const py::object& calibration,
+                         const py::object& mask,
+                         int64_t hop,
+                         const py::kwargs& options) {
+                 return unlocked(doa_estimator::make,
+                                 num_elements,
+                                 num_snapshots,
+                                 to_positions(positions),
+                                 spacing,
+                                 to_gains(calibration),
+                                 to_mask(mask),
+                                 hop,
+                                 to_options(options));
+             }),
+             "num_elements"_a,
+             "num_snapshots"_a,
+             "positions"_a = py::none(),
+             "spacing"_a = 0.5,
+             "calibration"_a = py::none(),
+             "mask"_a = "all",
+             "hop"_a = 0,
+             R"(num_elements: complex inputs, one for each element.
+num_snapshots: samples a frame, on each input.
+positions: each input's place on the line, in whole numbers; None is 0, 1, 2, ...
+spacing: wavelengths per unit of position.
+calibration: each input's complex gain, which its samples are divided by.
+mask: the inputs to use, as indices or booleans.
+hop: samples from one frame's start to the next; 0 is num_snapshots.
+options: see estimator_block; num_tones counts sources.)")
+        .def("set_spacing",
+             &doa_estimator::set_spacing,
+             "spacing"_a,
+             without_gil(),
+             "Change the spacing (wavelengths), as after a retune.")
+        .def(
+            "set_calibration",
+            [](doa_estimator& self, const py::object& calibration) {
+                unlocked(&doa_estimator::set_calibration, self, to_gains(calibration));
+            },
+            "calibration"_a,
+            "Change the inputs' complex gains; None is all ones.")
+        .def("calibration",
+             &doa_estimator::calibration,
+             without_gil(),
+             "The inputs' complex gains, given or measured.")
+        .def("calibrate",
+             &doa_estimator::calibrate,
+             "reference_angle"_a = 0.0,
+             "Measure the gains on the next frame to begin, which must hold one signal "
+             "from reference_angle (degrees; 0 for a splitter). Returns at once.")
+        .def("warning",
+             &doa_estimator::warning,
+             without_gil(),
+             "Why some angles are ambiguous with this geometry; empty when none is.");
+}
+
+void bind_subsampler(py::module_& module)
+{
+    block_class<subsampler> binding(
+        module, "subsampler", R"(Passes on only the kept samples of each frame.
+
+Its tagged packets tell tagged_estimator the mask, the time and the units, also across
+gr-zeromq. Samples that rx_time tags show to be lost are left out too.)");
+    bind_framing(binding);
+    binding.def(
+        py::init([](int num_channels,
+                    int frame_len,
+                    const py::object& mask,
+                    const std::string& length_tag_key,
+                    int64_t hop,
+                    const py::kwargs& options) {
+            return unlocked(subsampler::make,
+                            num_channels,
+                            frame_len,
+                            to_mask(mask),
+                            length_tag_key,
+                            hop,
+                            to_options(options));
+        }),
+        "num_channels"_a,
+        "frame_len"_a,
+        "mask"_a = "all",
+        "length_tag_key"_a = "packet_len",
+        "hop"_a = 0,
+        R"(num_channels: inputs and outputs; complex, or float with real_input=True.
+frame_len: samples a frame, on each channel, before the mask.
+mask: a description such as "random:0.5", the kept indices, or booleans.
+length_tag_key: the tag that holds a packet's length.
+hop: samples from one frame's start to the next; 0 is frame_len.
+options: real_input, sample_rate, center_freq, use_rx_time, use_rx_units.)");
+}
+
+} // namespace
+} // namespace gr::superres::python
+
+PYBIND11_MODULE(_blocks, module)
+{
+    using namespace gr::superres::python;
+    py::module_::import("gnuradio.gr"); // registers the base classes
+    module.doc() = "The GNU Radio blocks.";
+    bind_estimator_block(module);
+    bind_stream_estimator(module);
+    bind_tagged_estimator(module);
+    bind_doa_estimator(module);
+    bind_subsampler(module);
+}
