@@ -1,16 +1,72 @@
 include(Numerics)
 
-# The tests and benchmarks link these objects to reach what the library hides.
-add_library(superres_objects OBJECT
-  status.c)
+# The tests and benchmarks link this archive to reach what the library hides.
+add_library(superres_objects STATIC
+  estimator.c
+  finder.c
+  mask.c
+  number_text.c
+  observations.c
+  options.c
+  result.c
+  sampling.c
+  status.c
+  tracker.c
+  factor/chtgd.c
+  factor/descent.c
+  factor/esprit.c
+  factor/factorisation.c
+  factor/hankel.c
+  factor/lbfgs.c
+  factor/mhtgd.c
+  factor/objective.c
+  factor/takagi.c
+  support/arena.c
+  support/deadline.c
+  support/dense.c
+  support/fft.c
+  support/kernels.c
+  support/matrix.c
+  support/team.c
+  tones/collapse.c
+  tones/constant_amplitude.c
+  tones/escape.c
+  tones/follow.c
+  tones/greedy.c
+  tones/levenberg.c
+  tones/periodogram.c
+  tones/projection.c
+  tones/refine.c
+  tones/residual.c
+  tones/search.c
+  tones/significance.c)
 target_include_directories(superres_objects PUBLIC
   ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(superres_objects PRIVATE SR_VERSION="${PROJECT_VERSION}")
+target_compile_options(superres_objects PRIVATE -fno-math-errno)
 target_link_libraries(superres_objects PUBLIC superres_numerics)
+set(core_objects $<TARGET_OBJECTS:superres_objects>)
 
-add_library(superres SHARED)
+# The kernels, once for each instruction set; support/kernels.c picks one at run time.
+macro(add_kernel_set name)
+  add_library(superres_kernels_${name} OBJECT support/kernels_simd.c)
+  target_compile_definitions(superres_kernels_${name} PRIVATE
+    KERNEL_SET=sr_kernels_${name} KERNEL_SET_NAME="${name}")
+  target_compile_options(superres_kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_sources(superres_objects PRIVATE $<TARGET_OBJECTS:superres_kernels_${name}>)
+  list(APPEND core_objects $<TARGET_OBJECTS:superres_kernels_${name}>)
+endmacro()
+
+add_kernel_set(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernel_set(avx2 -mavx2 -mfma)
+  add_kernel_set(avx512 -mavx512f -mfma)
+  target_compile_definitions(superres_objects PRIVATE SR_X86_KERNELS)
+endif()
+
+add_library(superres SHARED ${core_objects})
 add_library(superres::superres ALIAS superres)
-target_link_libraries(superres PRIVATE superres_objects)
+target_link_libraries(superres PRIVATE superres_numerics)
 target_include_directories(superres PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_ESTIMATOR_DATA_H
+#define SR_ESTIMATOR_DATA_H
+
+#include "finder.h"
+#include <superres/estimator.h>
+#include <superres/tracker.h>
+
+struct sr_estimator {
+    sr_options options;
+    sr_observations observed;
+    sr_finder finder;
+    sr_tracker* tracker;
+    sr_team* team;
+    sr_arena arena;
+};
+
+/* sr_estimator_create for sizes and options that the caller has checked. */
+sr_status sr_estimator_build(sr_estimator** estimator,
+                             size_t frame_len,
+                             size_t num_channels,
+                             const sr_options* options);
+
+#endif

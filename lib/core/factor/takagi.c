@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "takagi.h"
+#include <complex.h>
+#include <string.h>
+
+typedef struct {
+    sr_takagi* takagi;
+    sr_objective* objective;
+    double tolerance;
+    sr_matrix factors;
+} start_job;
+
+static size_t max_steps(size_t order, size_t rank)
+{
+    return sr_min(order, 3 * rank + 40);
+}
+
+void sr_takagi_take(sr_takagi* takagi,
+                    sr_arena* arena,
+                    size_t max_order,
+                    size_t max_rank,
+                    size_t num_workers)
+{
+    const size_t steps = max_steps(max_order, max_rank);
+    for (size_t worker = 0; worker < num_workers; worker++) {
+        sr_lanczos* lanczos = &takagi->workers[worker];
+        SR_TAKE(arena, lanczos->basis, sr_pitch(max_order) * (steps + 1));
+        SR_TAKE(arena, lanczos->spectrum, sr_fft_pitch(2 * max_order - 1));
+        SR_TAKE(arena, lanczos->diagonal, steps);
+        SR_TAKE(arena, lanczos->beside, steps);
+        SR_TAKE(arena, lanczos->embedding, sr_dense_size(2 * steps, 2 * steps));
+        SR_TAKE(arena, lanczos->values, 2 * steps);
+        SR_TAKE(arena, lanczos->weights, steps * sr_max(max_rank, 4));
+        sr_eigen_work_take(&lanczos->eigen, arena, 2 * steps);
+    }
+}
+
+/* For T = A + iB, T conj(w) = s w is the real eigenproblem of [[A, B], [B, -A]]. Unlike
+ * phases read off an SVD, this holds for equal singular values too. */
+static bool factor_tridiagonal(sr_lanczos* lanczos, size_t steps)
+{
+    const size_t size = 2 * steps;
+    memset(lanczos->embedding, 0, size * size * sizeof(double));
+    for (size_t j = 0; j < steps; j++) {
+        double* re = lanczos->embedding + 2 * j * (size + 1);
+        double* im = re + size + 1;
+        re[0] = creal(lanczos->diagonal[j]);
+        re[1] = cimag(lanczos->diagonal[j]);
+        im[0] = -re[0];
+        if (j + 1 < steps) {
+            re[2] = lanczos->beside[j];
+            im[2] = -re[2];
+        }
+    }
+    return sr_eigen_symmetric(&lanczos->eigen, lanczos->embedding, size, lanczos->values);
+}
+
+/* Fills `weights` with the top pairs' w sqrt(s scale); returns their largest relative
+ * error. */
+static double ritz_weights(sr_lanczos* lanczos, size_t steps, size_t rank, double scale)
+{
+    const size_t size = 2 * steps;
+    const bool solved = factor_tridiagonal(lanczos, steps);
+    double error = 0;
+    for (size_t k = 0; k < rank; k++) {
+        const sr_complex* w =
+            (const sr_complex*)(lanczos->embedding + (size - 1 - k) * size);
+        const double root = sqrt(fmax(lanczos->values[size - 1 - k], 0) * scale);
+        for (size_t j = 0; j < steps; j++) {
+            lanczos->weights[j + k * steps] = solved ? root * w[j] : 0;
+        }
+        error = fmax(error, lanczos->beside[steps - 1] * cabs(w[steps - 1]));
+    }
+    return error / lanczos->values[size - 1];
+}
+
+/* Lanczos for H conj(Q) = Q T, with T complex symmetric and tridiagonal. */
+static void factor_channel(const start_job* job, size_t channel, size_t worker)
+{
+    const sr_objective* objective = job->objective;
+    const sr_hankel* hankel = &objective->hankel;
+    sr_lanczos* lanczos = &job->takagi->workers[worker];
+    const size_t rank = objective->rank;
+    const size_t limit = max_steps(hankel->order, rank);
+    const sr_matrix basis = sr_matrix_on(lanczos->basis, hankel->order, limit + 1);
+    const sr_matrix spectrum = sr_hankel_sequences(hankel, lanczos->spectrum, 1);
+    const double scale = 1 / (objective->sampling_ratio * (double)hankel->fft->length);
+
+    sr_complex* data_spectrum = sr_column(objective->pull_spectra, channel);
+    sr_fft_run(
+        hankel->fft, SR_FORWARD, sr_column(objective->data, channel), data_spectrum, 1);
+    sr_clear_from(sr_columns(basis, 0, 1), 0);
+    sr_orthonormalise(basis, 0, lanczos->weights);
+
+    size_t steps = 0;
+    for (size_t check_at = 2 * rank + 4; steps < limit;) {
+        sr_hankel_transform(hankel, worker, sr_columns(basis, steps, 1), spectrum);
+        sr_hankel_apply(hankel,
+                        worker,
+                        data_spectrum,
+                        spectrum,
+                        NULL,
+                        spectrum,
+                        sr_columns(basis, steps + 1, 1));
+        lanczos->beside[steps] = sr_orthonormalise(basis, steps + 1, lanczos->weights);
+        lanczos->diagonal[steps] = lanczos->weights[steps];
+        if (++steps == sr_min(check_at, limit)) {
+            if (ritz_weights(lanczos, steps, rank, scale) <= job->tolerance) {
+                break;
+            }
+            check_at += check_at / 2;
+        }
+    }
+    for (size_t block = channel; block * rank < job->factors.cols;
+         block += objective->num_channels) {
+        sr_combine(NULL,
+                   sr_block(objective, job->factors, block),
+                   SR_ZERO,
+                   sr_columns(basis, 0, steps),
+                   lanczos->weights,
+                   steps);
+    }
+}
+
+static void factor_channels(void* context, size_t begin, size_t end, size_t worker)
+{
+    for (size_t channel = begin; channel < end; channel++) {
+        factor_channel(context, channel, worker);
+    }
+}
+
+void sr_takagi_start(sr_takagi* takagi,
+                     sr_objective* objective,
+                     double tolerance,
+                     sr_matrix factors)
+{
+    start_job job = { takagi, objective, tolerance, factors };
+    sr_team_run(objective->hankel.team,
+                objective->num_channels,
+                16 * sr_hankel_cost(&objective->hankel),
+                factor_channels,
+                &job);
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_FINDER_H
+#define SR_FINDER_H
+
+/* The routes from a loaded frame to its tones, and the choice between them. */
+
+#include "factor/factorisation.h"
+#include "tones/constant_amplitude.h"
+#include "tones/search.h"
+
+/* A fit, and how it came about. */
+typedef struct {
+    sr_fit fit;
+    sr_method method;
+    bool tracked;
+    bool converged;
+    size_t iterations; /* of the descent */
+} sr_finding;
+
+typedef struct {
+    sr_search search;
+    sr_factorisation factorisation;
+    sr_constant_amplitude constant_amplitude;
+    size_t evaluations; /* of the objective, in this frame */
+
+    /* For the option track. */
+    sr_finding previous;
+    bool has_previous;
+    size_t frames_tracked;
+    double searched_noise; /* the noise's variance at the last full search */
+} sr_finder;
+
+void sr_finder_take(sr_finder* finder,
+                    sr_arena* arena,
+                    const sr_observations* observed,
+                    const sr_options* options);
+bool sr_finder_plan(sr_finder* finder);
+void sr_finder_free(sr_finder* finder);
+
+/* After sr_search_begin. */
+sr_finding sr_find_tones(sr_finder* finder, sr_solution* solution);
+
+#endif

@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "observations.h"
+#include <complex.h>
+#include <string.h>
+
+/* Outside this range of energy, the fit's products could leave the range of a double. */
+static const double MIN_ENERGY = 1e-100;
+static const double MAX_ENERGY = 1e100;
+
+void sr_observations_take(sr_observations* observed,
+                          sr_arena* arena,
+                          size_t max_length,
+                          size_t num_channels,
+                          sr_team* team)
+{
+    *observed = (sr_observations){ .max_length = max_length,
+                                   .num_channels = num_channels,
+                                   .team = team };
+    SR_TAKE(arena, observed->values.data, sr_pitch(max_length) * num_channels);
+    SR_TAKE(arena, observed->channel, num_channels);
+    SR_TAKE(arena, observed->index, max_length + 1);
+    SR_TAKE(arena, observed->time, 2 * sr_padded(max_length));
+    SR_TAKE(arena, observed->mask, max_length);
+    SR_TAKE(arena, observed->next_mask, max_length);
+    SR_TAKE(arena, observed->channel_energy, num_channels);
+}
+
+sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_input)
+{
+    if (!frame || !frame->channels) {
+        return sr_fail(SR_ERROR_ARGUMENT, "the frame or its list of channels is NULL");
+    }
+    for (size_t channel = 0; channel < num_channels; channel++) {
+        if (!frame->channels[channel]) {
+            return sr_fail(
+                SR_ERROR_ARGUMENT, "channel %zu of the frame is NULL", channel);
+        }
+    }
+    if ((unsigned)frame->format > SR_REAL_DOUBLE) {
+        return sr_fail(SR_ERROR_ARGUMENT,
+                       "the frame's format is %d, which is no sr_sample_format",
+                       (int)frame->format);
+    }
+    const bool real = frame->format == SR_REAL_FLOAT || frame->format == SR_REAL_DOUBLE;
+    if (real != real_input) {
+        return sr_fail(SR_ERROR_ARGUMENT,
+                       "the samples are %s: set real_input to %s",
+                       real ? "real" : "complex",
+                       real ? "true" : "false");
+    }
+    return SR_OK;
+}
+
+sr_status sr_check_length(const sr_observations* observed, size_t length)
+{
+    if (length > observed->max_length) {
+        return sr_fail(SR_ERROR_ARGUMENT,
+                       "the frame has %zu samples, but the estimator was made for %zu: "
+                       "raise its frame_len",
+                       length,
+                       observed->max_length);
+    }
+    return length ? sr_check_frame_len(length) : SR_OK;
+}
+
+#define READ_AS(type)                                                                    \
+    for (size_t i = 0; i < count; i++) {                                                 \
+        out[i] = ((const type*)samples)[index[i] * stride];                              \
+    }
+
+void sr_frame_read(const sr_frame* frame,
+                   size_t channel,
+                   const uint32_t* index,
+                   size_t count,
+                   sr_complex* out)
+{
+    const void* samples = frame->channels[channel];
+    const size_t stride = frame->stride ? frame->stride : 1;
+    if (frame->format == SR_COMPLEX_FLOAT) {
+        READ_AS(float complex)
+    } else if (frame->format == SR_COMPLEX_DOUBLE) {
+        READ_AS(double complex)
+    } else if (frame->format == SR_REAL_FLOAT) {
+        READ_AS(float)
+    } else {
+        READ_AS(double)
+    }
+}
+
+static void set_times(sr_observations* observed)
+{
+    const size_t rows = observed->sampling.num_kept;
+    double sum = 0;
+    for (size_t row = 0; row < rows; row++) {
+        sum += observed->index[row];
+    }
+    const double mean = sum / (double)rows;
+    observed->centre = round(mean);
+    observed->bin = 1.0 / (observed->index[rows - 1] - observed->index[0] + 1);
+    double squares = 0;
+    for (size_t row = 0; row < sr_padded(rows); row++) {
+        const double time = row < rows ? observed->index[row] - observed->centre : 0;
+        observed->time[2 * row] = observed->time[2 * row + 1] = time;
+        squares += time * time;
+    }
+    observed->time_variance = squares / (double)rows - pow(mean - observed->centre, 2);
+}
+
+static void choose_rows(sr_observations* observed, const uint8_t* mask, size_t length)
+{
+    if (length == observed->sampling.length &&
+        memcmp(mask, observed->mask, length) == 0) {
+        return;
+    }
+    memcpy(observed->mask, mask, length);
+    observed->mask_serial++;
+    observed->sampling = sr_sampling_of(mask, length);
+    for (size_t j = 0, row = 0; j < length; j++) {
+        observed->index[row] = (uint32_t)j;
+        row += mask[j] != 0;
+    }
+    if (observed->sampling.num_kept > 0) {
+        set_times(observed);
+    }
+}
+
+typedef struct {
+    sr_observations* observed;
+    const sr_frame* frame;
+} read_job;
+
+static void read_channels(void* context, size_t begin, size_t end, size_t worker)
+{
+    (void)worker;
+    const read_job* job = context;
+    sr_observations* observed = job->observed;
+    for (size_t channel = begin; channel < end; channel++) {
+        const sr_matrix column = sr_columns(observed->values, channel, 1);
+        sr_frame_read(job->frame, channel, observed->index, column.rows, column.data);
+        sr_clear_from(column, column.rows);
+        observed->channel_energy[channel] = sr_energy(column);
+    }
+}
+
+static void read_rows(sr_observations* observed, const sr_frame* frame)
+{
+    observed->values = sr_matrix_on(
+        observed->values.data, observed->sampling.num_kept, observed->num_channels);
+    read_job job = { observed, frame };
+    sr_team_run(observed->team,
+                observed->num_channels,
+                4 * observed->values.rows,
+                read_channels,
+                &job);
+    observed->energy = 0;
+    for (size_t channel = 0; channel < observed->num_channels; channel++) {
+        observed->energy += observed->channel_energy[channel];
+    }
+}
+
+static bool is_finite(sr_complex z) { return isfinite(creal(z)) && isfinite(cimag(z)); }
+
+/* Takes the rows with a NaN or an infinity out of the mask. A channel with nothing else
+ * would take them all, so it is passed over while another channel has samples. */
+static void mask_non_finite(sr_observations* observed)
+{
+    const sr_matrix values = observed->values;
+    const size_t length = observed->sampling.length;
+    memcpy(observed->next_mask, observed->mask, length);
+    bool any_finite = false;
+    for (size_t channel = 0; channel < values.cols; channel++) {
+        const sr_complex* column = sr_column(values, channel);
+        size_t num_finite = 0;
+        for (size_t row = 0; row < values.rows; row++) {
+            num_finite += is_finite(column[row]);
+        }
+        any_finite |= num_finite > 0;
+        for (size_t row = 0; num_finite > 0 && row < values.rows; row++) {
+            if (!is_finite(column[row])) {
+                observed->next_mask[observed->index[row]] = 0;
+            }
+        }
+    }
+    if (!any_finite) {
+        memset(observed->next_mask, 0, length);
+    }
+    choose_rows(observed, observed->next_mask, length);
+}
+
+/* Scales the largest value to about 1, and silences the channels that are not finite. */
+static void rescale(sr_observations* observed)
+{
+    double* parts = (double*)observed->values.data;
+    const size_t num_parts = 2 * observed->values.pitch * observed->values.cols;
+    for (size_t i = 0; i < num_parts / 2; i++) {
+        observed->values.data[i] =
+            is_finite(observed->values.data[i]) ? observed->values.data[i] : 0;
+    }
+    double peak = 0;
+    for (size_t i = 0; i < num_parts; i++) {
+        peak = fmax(peak, fabs(parts[i]));
+    }
+    observed->unit = peak > 0 ? peak : 1;
+    for (size_t i = 0; i < num_parts; i++) {
+        parts[i] /= observed->unit;
+    }
+    for (size_t channel = 0; channel < observed->num_channels; channel++) {
+        observed->channel_energy[channel] =
+            sr_energy(sr_columns(observed->values, channel, 1));
+    }
+    observed->energy = sr_energy(observed->values);
+}
+
+/* A silent channel says nothing of the tones or the noise, and is a saddle point of the
+ * factorisations. */
+static void drop_silent_channels(sr_observations* observed)
+{
+    sr_matrix* values = &observed->values;
+    values->cols = 0;
+    for (size_t channel = 0; channel < observed->num_channels; channel++) {
+        if (observed->channel_energy[channel] == 0) {
+            continue;
+        }
+        if (values->cols != channel) {
+            memcpy(sr_column(*values, values->cols),
+                   sr_column(*values, channel),
+                   values->pitch * sizeof(sr_complex));
+        }
+        observed->channel[values->cols++] = channel;
+    }
+}
+
+sr_status sr_observations_load(sr_observations* observed,
+                               const sr_frame* frame,
+                               const sr_options* options)
+{
+    sr_status status = sr_check_frame(frame, observed->num_channels, options->real_input);
+    status = status == SR_OK ? sr_check_length(observed, frame->length) : status;
+    if (status != SR_OK) {
+        return status;
+    }
+    const size_t length = frame->length ? frame->length : observed->max_length;
+    choose_rows(observed,
+                frame->mask ? frame->mask : memset(observed->next_mask, 1, length),
+                length);
+    read_rows(observed, frame);
+    observed->real = options->real_input;
+    observed->unit = 1;
+
+    const size_t num_masked_in = observed->sampling.num_kept;
+    if (!(observed->energy > MIN_ENERGY && observed->energy < MAX_ENERGY)) {
+        mask_non_finite(observed);
+        read_rows(observed, frame);
+        rescale(observed);
+    }
+    drop_silent_channels(observed);
+
+    const size_t live = observed->values.cols;
+    status = sr_check_sampling(
+        observed->sampling, live ? live : observed->num_channels, options);
+    if (status != SR_OK && observed->sampling.num_kept < num_masked_in) {
+        return sr_fail(status,
+                       "%s (%zu samples were NaN or infinite, and count as masked)",
+                       sr_last_error(),
+                       num_masked_in - observed->sampling.num_kept);
+    }
+    return status;
+}

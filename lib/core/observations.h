@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_OBSERVATIONS_H
+#define SR_OBSERVATIONS_H
+
+#include "sampling.h"
+#include "support/arena.h"
+#include "support/matrix.h"
+#include <superres/frame.h>
+
+/* A frame's observed samples, packed: one row each, one column a channel with a signal.
+ */
+typedef struct {
+    sr_matrix values;
+    size_t* channel; /* [values.cols]: the column's number among the caller's channels */
+    uint32_t* index; /* [values.rows]: the row's place in the frame */
+    double* time;    /* [values.rows][2]: index - centre, twice over for the kernels */
+    double centre;   /* a whole number near the mean index */
+    double time_variance;
+    double bin;    /* cycles per sample: 1 / the span from the first row to the last */
+    double energy; /* of values */
+    double unit;   /* values * unit is the input; 1 unless its squares would overflow */
+    bool real;
+    sr_sampling sampling;
+    uint64_t mask_serial; /* changes whenever the rows do */
+
+    size_t max_length;
+    size_t num_channels;
+    uint8_t* mask;          /* [sampling.length]: the rows, kept to spot a change */
+    uint8_t* next_mask;     /* [max_length] */
+    double* channel_energy; /* [num_channels] */
+    sr_team* team;
+} sr_observations;
+
+void sr_observations_take(sr_observations* observed,
+                          sr_arena* arena,
+                          size_t max_length,
+                          size_t num_channels,
+                          sr_team* team);
+
+/* Checks a frame's pointers, and that its format suits the options. */
+sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_input);
+
+/* length is a frame's: 0 stands for the longest. */
+sr_status sr_check_length(const sr_observations* observed, size_t length);
+
+sr_status sr_observations_load(sr_observations* observed,
+                               const sr_frame* frame,
+                               const sr_options* options);
+
+/* out[i] = the channel's sample number index[i]. */
+void sr_frame_read(const sr_frame* frame,
+                   size_t channel,
+                   const uint32_t* index,
+                   size_t count,
+                   sr_complex* out);
+
+#endif

@@ -1,0 +1,238 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "settings.h"
+#include "support/team.h"
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <superres/frame.h>
+
+const char* const sr_method_names[] = { "auto", "mhtgd", "chtgd", "greedy", NULL };
+static const char* const optimizer_names[] = { "lbfgs", "gradient", NULL };
+
+typedef struct {
+    sr_option_info info;
+    size_t offset;
+    double low, high;
+    const char* allowed; /* completes "must be ..." */
+} option;
+
+#define OPTION(name, kind, fallback, help, choices, low, high, allowed)                  \
+    {                                                                                    \
+        { #name, kind, fallback, help, choices }, offsetof(sr_options, name), low, high, \
+            allowed                                                                      \
+    }
+#define INTEGER(name, fallback, low, high, allowed, help)                                \
+    OPTION(name,                                                                         \
+           SR_OPTION_INTEGER,                                                            \
+           fallback,                                                                     \
+           help,                                                                         \
+           NULL,                                                                         \
+           low,                                                                          \
+           high,                                                                         \
+           "a whole number " allowed)
+#define NUMBER(name, fallback, low, high, allowed, help)                                 \
+    OPTION(name, SR_OPTION_NUMBER, fallback, help, NULL, low, high, allowed)
+#define BOOLEAN(name, fallback, help)                                                    \
+    OPTION(name, SR_OPTION_BOOLEAN, fallback, help, NULL, 0, 1, "true or false")
+#define CHOICE(name, fallback, choices, allowed, help)                                   \
+    OPTION(name, SR_OPTION_CHOICE, fallback, help, choices, 0, 0, allowed)
+
+/* clang-format off */
+static const option OPTIONS[] = {
+    INTEGER(num_tones, "0", 0, SR_MAX_TONES, "from 0 (count the tones) to 64",
+            "tones to report; 0 counts them"),
+    INTEGER(max_tones, "16", 1, SR_MAX_TONES, "from 1 to 64",
+            "most tones to count, and most to model outside the band"),
+    NUMBER(false_alarm, "1e-3", DBL_MIN, 1 - DBL_EPSILON, "a probability above 0 and below 1",
+           "chance a frame of counting a tone in pure noise"),
+    CHOICE(method, "auto", sr_method_names, "auto, mhtgd, chtgd or greedy",
+           "how to find the tones"),
+    BOOLEAN(constant_amplitude, "false",
+            "each tone has one magnitude on all channels"),
+    CHOICE(optimizer, "lbfgs", optimizer_names, "lbfgs or gradient",
+           "the factorisation's descent; gradient is the published one"),
+    BOOLEAN(refine, "true",
+            "refine the tones to maximum likelihood"),
+    NUMBER(tolerance, "1e-6", 0, 1, "from 0 to 1",
+           "relative change of the signal that ends the descent"),
+    INTEGER(max_iterations, "10000", 1, 1e9, "from 1 to 1e9",
+            "most steps of the descent"),
+    NUMBER(sample_rate, "1", DBL_MIN, DBL_MAX, "a finite rate above 0, in Hz",
+           "samples a second"),
+    NUMBER(center_freq, "0", -DBL_MAX, DBL_MAX, "a finite frequency, in Hz",
+           "Hz added to every reported frequency"),
+    BOOLEAN(track, "false",
+            "start from the previous frame's tones"),
+    INTEGER(threads, "1", 1, SR_MAX_THREADS, "from 1 to 64",
+            "threads to use"),
+    BOOLEAN(remove_dc, "false",
+            "fit each channel's constant offset and do not report it"),
+    NUMBER(min_freq, "-inf", -INFINITY, INFINITY, "a frequency in Hz",
+           "lowest frequency to report, in Hz, centre included"),
+    NUMBER(max_freq, "inf", -INFINITY, INFINITY, "a frequency in Hz",
+           "highest frequency to report, in Hz, centre included"),
+    BOOLEAN(real_input, "false",
+            "the samples are real; each tone is reported once"),
+    NUMBER(time_limit, "0", 0, DBL_MAX, "0 (none) or a time in seconds",
+           "seconds after which a frame's best fit so far is returned; 0 is none"),
+};
+/* clang-format on */
+
+enum { NUM_OPTIONS = sizeof OPTIONS / sizeof *OPTIONS };
+
+/* Sets the error and returns NULL if there is no such option. */
+static const option* find(const sr_options* options, const char* name)
+{
+    if (!options || !name) {
+        sr_fail(SR_ERROR_ARGUMENT, "the options or the option's name is NULL");
+        return NULL;
+    }
+    for (size_t i = 0; i < NUM_OPTIONS; i++) {
+        if (strcmp(OPTIONS[i].info.name, name) == 0) {
+            return &OPTIONS[i];
+        }
+    }
+    sr_fail(SR_ERROR_ARGUMENT, "unknown option '%.80s': the options are", name);
+    for (size_t i = 0; i < NUM_OPTIONS; i++) {
+        sr_fail(SR_ERROR_ARGUMENT,
+                "%s%s %s",
+                sr_last_error(),
+                i ? "," : "",
+                OPTIONS[i].info.name);
+    }
+    return NULL;
+}
+
+static sr_status refuse(const option* entry, const char* text)
+{
+    return sr_fail(SR_ERROR_ARGUMENT,
+                   "%s is %.80s, but must be %s",
+                   entry->info.name,
+                   text,
+                   entry->allowed);
+}
+
+static bool allows(const option* entry, double value)
+{
+    return entry->info.kind != SR_OPTION_CHOICE && value >= entry->low &&
+           value <= entry->high &&
+           (entry->info.kind == SR_OPTION_NUMBER || value == floor(value));
+}
+
+static sr_status store(sr_options* options, const option* entry, double value)
+{
+    void* field = (char*)options + entry->offset;
+    if (entry->info.kind == SR_OPTION_NUMBER) {
+        *(double*)field = value;
+    } else if (entry->info.kind == SR_OPTION_BOOLEAN) {
+        *(bool*)field = value != 0;
+    } else {
+        *(size_t*)field = (size_t)value;
+    }
+    return SR_OK;
+}
+
+sr_status sr_options_set(sr_options* options, const char* name, const char* text)
+{
+    static const char* const truths[] = {
+        "false", "true", "no", "yes", "off", "on", NULL
+    };
+    const option* entry = find(options, name);
+    if (!entry) {
+        return SR_ERROR_ARGUMENT;
+    }
+    if (!text || !*text) {
+        return refuse(entry, "empty");
+    }
+    const bool boolean = entry->info.kind == SR_OPTION_BOOLEAN;
+    const char* const* words = boolean ? truths : entry->info.choices;
+    for (size_t i = 0; words && words[i]; i++) {
+        if (strcasecmp(words[i], text) == 0) {
+            return store(options, entry, (double)(boolean ? i % 2 : i));
+        }
+    }
+    double value = 0;
+    const bool valid = sr_parse_number(text, &value) == SR_OK && allows(entry, value);
+    return valid ? store(options, entry, value) : refuse(entry, text);
+}
+
+sr_status sr_options_set_number(sr_options* options, const char* name, double value)
+{
+    const option* entry = find(options, name);
+    if (!entry) {
+        return SR_ERROR_ARGUMENT;
+    }
+    if (allows(entry, value)) {
+        return store(options, entry, value);
+    }
+    char text[32];
+    snprintf(text, sizeof text, "%.12g", value);
+    return refuse(entry, text);
+}
+
+sr_status
+sr_options_get_number(const sr_options* options, const char* name, double* value)
+{
+    const option* entry = find(options, name);
+    if (!entry) {
+        return SR_ERROR_ARGUMENT;
+    }
+    const void* field = (const char*)options + entry->offset;
+    if (entry->info.kind == SR_OPTION_NUMBER) {
+        *value = *(const double*)field;
+    } else if (entry->info.kind == SR_OPTION_BOOLEAN) {
+        *value = *(const bool*)field;
+    } else {
+        *value = (double)*(const size_t*)field;
+    }
+    return SR_OK;
+}
+
+const sr_option_info* sr_option_at(size_t index)
+{
+    return index < NUM_OPTIONS ? &OPTIONS[index].info : NULL;
+}
+
+static void copy_or_default(sr_options* copy, const sr_options* options)
+{
+    if (options) {
+        *copy = *options;
+        return;
+    }
+    *copy = (sr_options){ 0 };
+    for (size_t i = 0; i < NUM_OPTIONS; i++) {
+        sr_options_set(copy, OPTIONS[i].info.name, OPTIONS[i].info.default_text);
+    }
+}
+
+sr_options* sr_options_copy(const sr_options* options)
+{
+    sr_options* copy = malloc(sizeof *copy);
+    if (copy) {
+        copy_or_default(copy, options);
+    }
+    return copy;
+}
+
+sr_options* sr_options_create(void) { return sr_options_copy(NULL); }
+
+void sr_options_destroy(sr_options* options) { free(options); }
+
+sr_status sr_options_resolve(const sr_options* options, sr_options* resolved)
+{
+    copy_or_default(resolved, options);
+    if (resolved->min_freq >= resolved->max_freq) {
+        return sr_fail(SR_ERROR_ARGUMENT,
+                       "min_freq (%.12g Hz) must be below max_freq (%.12g Hz)",
+                       resolved->min_freq,
+                       resolved->max_freq);
+    }
+    resolved->constant_amplitude |= resolved->method == SR_CHTGD;
+    if (resolved->method == SR_AUTO && !resolved->refine) {
+        resolved->method = resolved->constant_amplitude ? SR_CHTGD : SR_MHTGD;
+    }
+    return SR_OK;
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_RESULT_DATA_H
+#define SR_RESULT_DATA_H
+
+#include "finder.h"
+#include <superres/result.h>
+
+struct sr_result {
+    size_t num_tones;
+    size_t num_channels;
+    size_t frame_len;
+    size_t num_observed;
+    double sample_rate;
+    double center_freq;
+    bool real;
+
+    double normalised[SR_MAX_TONES]; /* cycles per sample */
+    double frequencies[SR_MAX_TONES];
+    double freq_std[SR_MAX_TONES];
+    double snr_db[SR_MAX_TONES];
+    int32_t track_ids[SR_MAX_TONES];
+    sr_complex* amplitudes; /* [num_tones][num_channels] */
+    double noise_power;
+    double bin; /* cycles per sample */
+
+    sr_method method;
+    bool tracked;
+    bool converged;
+    size_t iterations;
+    size_t evaluations;
+
+    sr_complex* signal; /* [frame_len][num_channels]; NULL unless refinement is off */
+    bool has_signal;
+
+    /* Only from sr_doa. */
+    int32_t* positions; /* [frame_len]; NULL otherwise */
+    double angles[SR_MAX_TONES];
+    double angle_std[SR_MAX_TONES];
+
+    size_t amplitude_capacity;
+    size_t signal_capacity;
+    size_t position_capacity;
+    sr_arena arena;
+};
+
+/* The capacities count entries; 0 leaves that array out. */
+sr_status sr_result_allocate(sr_result** result,
+                             size_t amplitudes,
+                             size_t signal,
+                             size_t positions);
+
+/* Forgets the estimate. */
+void sr_result_clear(sr_result* result);
+
+void sr_result_fill(sr_result* result,
+                    const sr_finder* finder,
+                    const sr_finding* found,
+                    const sr_solution* solution);
+
+#endif

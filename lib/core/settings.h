@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_SETTINGS_H
+#define SR_SETTINGS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <superres/options.h>
+
+typedef enum { SR_AUTO, SR_MHTGD, SR_CHTGD, SR_GREEDY } sr_method;
+typedef enum { SR_LBFGS, SR_GRADIENT } sr_optimizer;
+
+extern const char* const sr_method_names[];
+
+struct sr_options {
+    size_t num_tones;
+    size_t max_tones;
+    double false_alarm;
+    size_t method; /* sr_method */
+    bool constant_amplitude;
+    size_t optimizer; /* sr_optimizer */
+    bool refine;
+    double tolerance;
+    size_t max_iterations;
+    double sample_rate;
+    double center_freq;
+    bool track;
+    size_t threads;
+    bool remove_dc;
+    double min_freq;
+    double max_freq;
+    bool real_input;
+    double time_limit;
+};
+
+/* Checks the options together and spells out what they imply. NULL is the defaults. */
+sr_status sr_options_resolve(const sr_options* options, sr_options* resolved);
+
+/* Reads the number that starts the text; returns its end, or text if there is none. */
+const char* sr_scan_number(const char* text, double* value);
+
+#endif

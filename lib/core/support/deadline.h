@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_DEADLINE_H
+#define SR_DEADLINE_H
+
+#include <stdbool.h>
+
+/* Tells the iterations when to give up on a frame. */
+typedef struct {
+    double end;       /* seconds on the monotonic clock; 0 is never */
+    bool interrupted; /* accessed atomically */
+    bool missed;      /* some loop was cut short */
+} sr_deadline;
+
+void sr_deadline_start(sr_deadline* deadline, double time_limit);
+void sr_deadline_interrupt(sr_deadline* deadline);
+bool sr_deadline_passed(sr_deadline* deadline);
+
+#endif

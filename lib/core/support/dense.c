@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "dense.h"
+#include <cblas.h>
+#include <complex.h>
+#include <lapacke.h>
+#include <pthread.h>
+
+static const sr_complex ONE = 1;
+
+static void use_one_blas_thread(void)
+{
+#ifdef SR_PRIVATE_NUMERICS
+    openblas_set_num_threads(1);
+#endif
+}
+
+void sr_dense_setup(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, use_one_blas_thread);
+}
+
+void sr_eigen_work_take(sr_eigen_work* work, sr_arena* arena, size_t max_size)
+{
+    /* Enough for LAPACK's blocked code, then the spare column. */
+    work->work_len = 40 * max_size;
+    SR_TAKE(arena, work->work, work->work_len + max_size + 4);
+    SR_TAKE(arena, work->real_work, 3 * max_size);
+}
+
+bool sr_eigen_symmetric(const sr_eigen_work* work,
+                        double* matrix,
+                        size_t size,
+                        double* values)
+{
+    const int n = (int)size;
+    return LAPACKE_dsyev_work(LAPACK_COL_MAJOR,
+                              'V',
+                              'L',
+                              n,
+                              matrix,
+                              n,
+                              values,
+                              (double*)work->work,
+                              (int)work->work_len) == 0;
+}
+
+bool sr_eigen_hermitian(const sr_eigen_work* work,
+                        sr_complex* matrix,
+                        size_t size,
+                        double* values)
+{
+    const int n = (int)size;
+    return LAPACKE_zheev_work(LAPACK_COL_MAJOR,
+                              'V',
+                              'L',
+                              n,
+                              matrix,
+                              n,
+                              values,
+                              work->work,
+                              (int)work->work_len,
+                              work->real_work) == 0;
+}
+
+bool sr_eigenvalues(const sr_eigen_work* work,
+                    sr_complex* matrix,
+                    size_t size,
+                    sr_complex* values)
+{
+    const int n = (int)size;
+    return LAPACKE_zgeev_work(LAPACK_COL_MAJOR,
+                              'N',
+                              'N',
+                              n,
+                              matrix,
+                              n,
+                              values,
+                              NULL,
+                              1,
+                              NULL,
+                              1,
+                              work->work,
+                              (int)work->work_len,
+                              work->real_work) == 0;
+}
+
+bool sr_cholesky(sr_complex* matrix, size_t size)
+{
+    return LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) == 0;
+}
+
+bool sr_cholesky_real(double* matrix, size_t size, size_t ld)
+{
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)ld) == 0;
+}
+
+static void solve_triangle(CBLAS_TRANSPOSE op,
+                           const sr_complex* factor,
+                           size_t size,
+                           sr_complex* right,
+                           size_t cols)
+{
+    const int n = (int)size;
+    cblas_ztrsm(CblasColMajor,
+                CblasLeft,
+                CblasUpper,
+                op,
+                CblasNonUnit,
+                n,
+                (int)cols,
+                &ONE,
+                factor,
+                n,
+                right,
+                n);
+}
+
+void sr_solve_forward(const sr_complex* factor,
+                      size_t size,
+                      sr_complex* right,
+                      size_t cols)
+{
+    solve_triangle(CblasConjTrans, factor, size, right, cols);
+}
+
+void sr_solve_back(const sr_complex* factor, size_t size, sr_complex* right, size_t cols)
+{
+    solve_triangle(CblasNoTrans, factor, size, right, cols);
+}
+
+void sr_solve_real(
+    const double* factor, size_t size, size_t ld, double* right, size_t cols)
+{
+    LAPACKE_dpotrs_work(
+        LAPACK_COL_MAJOR, 'U', (int)size, (int)cols, factor, (int)ld, right, (int)ld);
+}
+
+void sr_multiply(const char ops[2],
+                 size_t rows,
+                 size_t cols,
+                 size_t inner,
+                 double scale,
+                 const sr_complex* a,
+                 size_t lda,
+                 const sr_complex* b,
+                 size_t ldb,
+                 double keep,
+                 sr_complex* out)
+{
+    const sr_complex alpha = scale;
+    const sr_complex beta = keep;
+    cblas_zgemm(CblasColMajor,
+                ops[0] == 'C' ? CblasConjTrans : CblasNoTrans,
+                ops[1] == 'C' ? CblasConjTrans : CblasNoTrans,
+                (int)rows,
+                (int)cols,
+                (int)inner,
+                &alpha,
+                a,
+                (int)lda,
+                b,
+                (int)ldb,
+                &beta,
+                out,
+                (int)rows);
+}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_KERNELS_H
+#define SR_KERNELS_H
+
+#include "matrix.h"
+
+static inline bool sr_begins_with(sr_matrix b, sr_matrix a)
+{
+    return a.data == b.data && a.pitch == b.pitch && a.cols <= b.cols;
+}
+
+/* The per-sample weights of the Hankel term. Here and below, a real array that meets a
+ * complex one holds each value twice, once for each part. */
+typedef struct {
+    const double* count;         /* a: the length of the anti-diagonal */
+    const double* inverse_count; /* 1 / (a * fft_len) */
+    const double* data_weight;   /* 1 / p where observed, otherwise 0 */
+} sr_hankel_weights;
+
+/* The double-complex loops where the time goes; VOLK has none of them. Lengths are
+ * multiples of SR_LANES. tests/core/qa_kernels.cc holds the plain form of each. */
+typedef struct {
+    const char* name;
+
+    double (*energy)(const sr_complex* x, size_t length);
+
+    /* As sr_gram_add and sr_combine. */
+    void (*gram)(sr_matrix a, sr_matrix b, sr_complex* out, size_t ld);
+    void (*combine)(
+        sr_matrix out, sr_matrix base, sr_matrix a, const sr_complex* weights, size_t ld);
+
+    /* tone = exp(+i 2 pi freq time), and slope = time * tone unless it is NULL */
+    void (*steer)(double freq,
+                  const double* time,
+                  size_t length,
+                  sr_complex* tone,
+                  sr_complex* slope);
+
+    /* out = the sum over the columns of a * b, or of |a|^2 */
+    void (*sum_products)(sr_matrix a, sr_matrix b, sr_complex* out);
+    void (*sum_powers)(sr_matrix a, sr_complex* out);
+
+    /* out = hankel * conj(partner) - Re(toeplitz) * own; toeplitz may be NULL */
+    void (*correlate)(const sr_complex* hankel,
+                      const sr_complex* partner,
+                      const sr_complex* toeplitz,
+                      const sr_complex* own,
+                      size_t length,
+                      sr_complex* out);
+
+    /* signal = sums * inverse_count; sums = scale * (data_weight (signal - data) -
+     * signal). Returns the sum of count * (data_weight |signal - data|^2 - |signal|^2).
+     */
+    double (*hankel_misfit)(const sr_hankel_weights* weights,
+                            const sr_complex* data,
+                            double scale,
+                            size_t length,
+                            sr_complex* sums,
+                            sr_complex* signal);
+
+    /* x *= weight; returns the sum of weight |x|^2 from before. */
+    double (*weigh)(const double* weight, size_t length, sr_complex* x);
+} sr_kernel_set;
+
+/* The sets that this processor can run, fastest first; NULL past the last. */
+const sr_kernel_set* sr_kernel_set_at(size_t index);
+
+/* The fastest set. */
+const sr_kernel_set* sr_kernels(void);
+
+#endif

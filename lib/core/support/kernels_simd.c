@@ -1,0 +1,263 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Compiled once for each instruction set, as the set that KERNEL_SET names. */
+#include "kernels.h"
+#include "simd.h"
+#include <complex.h>
+
+/* Columns a side whose running sums fit in the registers. */
+enum { TILE = 3, GRAM_TILE_A = WIDTH == 4 ? TILE : 2 };
+
+#define UNROLL _Pragma("GCC unroll 4")
+
+static double energy(const sr_complex* x, size_t length)
+{
+    vec sums[4] = { { 0 } };
+    size_t i = 0;
+    for (; i + 4 * WIDTH <= length; i += 4 * WIDTH) {
+        UNROLL for (size_t s = 0; s < 4; s++)
+        {
+            const vec value = load(x, i + s * WIDTH);
+            sums[s] += value * value;
+        }
+    }
+    for (; i < length; i += WIDTH) {
+        sums[0] += load(x, i) * load(x, i);
+    }
+    return sum_all(sums[0] + sums[1] + sums[2] + sums[3]);
+}
+
+/* The tiles' sizes are constants where they are inlined, so their loops unroll. */
+INLINE void gram_tile(
+    sr_matrix a, size_t a_cols, sr_matrix b, size_t b_cols, sr_complex* out, size_t ld)
+{
+    vec straight[TILE][TILE] = { { { 0 } } };
+    vec crossed[TILE][TILE] = { { { 0 } } };
+    for (size_t row = 0; row < a.rows; row += WIDTH) {
+        UNROLL for (size_t j = 0; j < b_cols; j++)
+        {
+            const vec right = load(sr_column(b, j), row);
+            UNROLL for (size_t i = 0; i < a_cols; i++)
+            {
+                const vec left = load(sr_column(a, i), row);
+                straight[i][j] += left * right;
+                crossed[i][j] += left * swap_parts(right);
+            }
+        }
+    }
+    UNROLL for (size_t j = 0; j < b_cols; j++)
+    {
+        UNROLL for (size_t i = 0; i < a_cols; i++)
+        {
+            const vec re = straight[i][j] + swap_parts(straight[i][j]);
+            const vec im = crossed[i][j] - swap_parts(crossed[i][j]);
+            const vec1 sum =
+                sum_pairs(__builtin_shufflevector(re, im, EACH_PAIR(0, 2 * WIDTH)));
+            __real__ out[i + j * ld] += sum[0];
+            __imag__ out[i + j * ld] += sum[1];
+        }
+    }
+}
+
+INLINE void
+gram_strip(sr_matrix a, sr_matrix b, size_t b_cols, sr_complex* out, size_t ld)
+{
+    size_t i = 0;
+    for (; i + GRAM_TILE_A <= a.cols; i += GRAM_TILE_A) {
+        gram_tile(sr_columns(a, i, GRAM_TILE_A), GRAM_TILE_A, b, b_cols, out + i, ld);
+    }
+    if (a.cols - i == 2) {
+        gram_tile(sr_columns(a, i, 2), 2, b, b_cols, out + i, ld);
+    } else if (a.cols - i == 1) {
+        gram_tile(sr_columns(a, i, 1), 1, b, b_cols, out + i, ld);
+    }
+}
+
+static void gram(sr_matrix a, sr_matrix b, sr_complex* out, size_t ld)
+{
+    const bool hermitian = sr_begins_with(b, a);
+    for (size_t j = 0; j < b.cols; j += TILE) {
+        const sr_matrix right = sr_columns(b, j, sr_min(TILE, b.cols - j));
+        const sr_matrix left =
+            sr_columns(a, 0, hermitian ? sr_min(a.cols, j + TILE) : a.cols);
+        if (right.cols == 3) {
+            gram_strip(left, right, 3, out + j * ld, ld);
+        } else if (right.cols == 2) {
+            gram_strip(left, right, 2, out + j * ld, ld);
+        } else {
+            gram_strip(left, right, 1, out + j * ld, ld);
+        }
+    }
+}
+
+INLINE void combine_tile(sr_matrix out,
+                         size_t cols,
+                         size_t row,
+                         size_t height,
+                         sr_matrix base,
+                         sr_matrix a,
+                         const sr_complex* weights,
+                         size_t ld)
+{
+    vec by_real[TILE][2] = { { { 0 } } };
+    vec by_imag[TILE][2] = { { { 0 } } };
+    for (size_t i = 0; i < a.cols; i++) {
+        UNROLL for (size_t j = 0; j < cols; j++)
+        {
+            UNROLL for (size_t h = 0; h < height; h++)
+            {
+                const vec value = load(sr_column(a, i), row + h * WIDTH);
+                by_real[j][h] += value * creal(weights[i + j * ld]);
+                by_imag[j][h] += value * cimag(weights[i + j * ld]);
+            }
+        }
+    }
+    UNROLL for (size_t j = 0; j < cols; j++)
+    {
+        UNROLL for (size_t h = 0; h < height; h++)
+        {
+            const vec sum = by_real[j][h] + times_i(by_imag[j][h]);
+            const size_t at = row + h * WIDTH;
+            store(sr_column(out, j),
+                  at,
+                  base.data ? sum + load(sr_column(base, j), at) : sum);
+        }
+    }
+}
+
+INLINE void combine_strip(sr_matrix out,
+                          size_t cols,
+                          sr_matrix base,
+                          sr_matrix a,
+                          const sr_complex* weights,
+                          size_t ld)
+{
+    const size_t rows = sr_padded(out.rows);
+    size_t row = 0;
+    for (; row + 2 * WIDTH <= rows; row += 2 * WIDTH) {
+        combine_tile(out, cols, row, 2, base, a, weights, ld);
+    }
+    if (row < rows) {
+        combine_tile(out, cols, row, 1, base, a, weights, ld);
+    }
+}
+
+static void
+combine(sr_matrix out, sr_matrix base, sr_matrix a, const sr_complex* weights, size_t ld)
+{
+    for (size_t j = 0; j < out.cols; j += TILE) {
+        const sr_matrix strip = sr_columns(out, j, sr_min(TILE, out.cols - j));
+        const sr_matrix under = base.data ? sr_columns(base, j, strip.cols) : base;
+        if (strip.cols == 3) {
+            combine_strip(strip, 3, under, a, weights + j * ld, ld);
+        } else if (strip.cols == 2) {
+            combine_strip(strip, 2, under, a, weights + j * ld, ld);
+        } else {
+            combine_strip(strip, 1, under, a, weights + j * ld, ld);
+        }
+    }
+}
+
+static void
+steer(double freq, const double* time, size_t length, sr_complex* tone, sr_complex* slope)
+{
+    /* The cosine is the sine a quarter turn on, so one polynomial gives both parts. */
+    const vec quarter_turn = pairs(0.5, 0);
+    for (size_t i = 0; i < length; i += WIDTH) {
+        const vec when = load(time, i);
+        const vec value = sin_pi(when * (2 * freq) + quarter_turn);
+        store(tone, i, value);
+        if (slope) {
+            store(slope, i, value * when);
+        }
+    }
+}
+
+static void sum_products(sr_matrix a, sr_matrix b, sr_complex* out)
+{
+    for (size_t row = 0; row < a.rows; row += WIDTH) {
+        vec by_real = { 0 };
+        vec by_imag = { 0 };
+        for (size_t k = 0; k < a.cols; k++) {
+            const vec left = load(sr_column(a, k), row);
+            const vec right = load(sr_column(b, k), row);
+            by_real += left * real_twice(right);
+            by_imag += left * imag_twice(right);
+        }
+        store(out, row, by_real + times_i(by_imag));
+    }
+}
+
+static void sum_powers(sr_matrix a, sr_complex* out)
+{
+    for (size_t row = 0; row < a.rows; row += WIDTH) {
+        vec sum = { 0 };
+        for (size_t k = 0; k < a.cols; k++) {
+            const vec value = load(sr_column(a, k), row);
+            sum += value * value;
+        }
+        store(out, row, (sum + swap_parts(sum)) * pairs(1, 0));
+    }
+}
+
+static void correlate(const sr_complex* hankel,
+                      const sr_complex* partner,
+                      const sr_complex* toeplitz,
+                      const sr_complex* own,
+                      size_t length,
+                      sr_complex* out)
+{
+    for (size_t i = 0; i < length; i += WIDTH) {
+        const vec left = load(hankel, i);
+        const vec right = load(partner, i);
+        vec value = left * real_twice(right) - times_i(left) * imag_twice(right);
+        if (toeplitz) {
+            value -= real_twice(load(toeplitz, i)) * load(own, i);
+        }
+        store(out, i, value);
+    }
+}
+
+static double hankel_misfit(const sr_hankel_weights* weights,
+                            const sr_complex* data,
+                            double scale,
+                            size_t length,
+                            sr_complex* sums,
+                            sr_complex* signal)
+{
+    const sr_hankel_weights w = *weights;
+    vec total = { 0 };
+    for (size_t i = 0; i < length; i += WIDTH) {
+        const vec mean = load(sums, i) * load(w.inverse_count, i);
+        const vec error = mean - load(data, i);
+        const vec weighted = error * load(w.data_weight, i);
+        total += load(w.count, i) * (weighted * error - mean * mean);
+        store(signal, i, mean);
+        store(sums, i, (weighted - mean) * scale);
+    }
+    return sum_all(total);
+}
+
+static double weigh(const double* weight, size_t length, sr_complex* x)
+{
+    vec total = { 0 };
+    for (size_t i = 0; i < length; i += WIDTH) {
+        const vec value = load(x, i);
+        const vec weighted = value * load(weight, i);
+        total += weighted * value;
+        store(x, i, weighted);
+    }
+    return sum_all(total);
+}
+
+const sr_kernel_set KERNEL_SET = {
+    .name = KERNEL_SET_NAME,
+    .energy = energy,
+    .gram = gram,
+    .combine = combine,
+    .steer = steer,
+    .sum_products = sum_products,
+    .sum_powers = sum_powers,
+    .correlate = correlate,
+    .hankel_misfit = hankel_misfit,
+    .weigh = weigh,
+};

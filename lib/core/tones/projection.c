@@ -1,0 +1,313 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "projection.h"
+#include "levenberg.h"
+#include "support/dense.h"
+#include "support/kernels.h"
+#include <complex.h>
+#include <string.h>
+
+/* A is made in blocks of rows that stay in cache, and is never stored whole. */
+enum { BLOCK_ROWS = 256 };
+
+/* Added to A^H A's diagonal, relative. It outweighs the rounding errors that would let
+ * near-equal tones with huge amplitudes claim a lower cost. */
+static const double RIDGE = 2e-14;
+
+void sr_projection_take(sr_projection* projection,
+                        sr_arena* arena,
+                        const sr_observations* observed,
+                        size_t max_tones,
+                        bool real)
+{
+    const size_t columns = real ? 2 * max_tones : max_tones;
+    const size_t workers = sr_team_size(observed->team);
+    const size_t solved_size = sr_dense_size(columns, columns + observed->num_channels);
+    projection->observed = observed;
+    projection->moments_size =
+        sr_pitch(sr_dense_size(2 * columns, 2 * columns + observed->num_channels));
+    projection->block_size = sr_pitch(BLOCK_ROWS) * 2 * columns;
+    SR_TAKE(arena, projection->moments, workers * projection->moments_size);
+    SR_TAKE(arena, projection->blocks, workers * projection->block_size);
+    SR_TAKE(arena, projection->factor, sr_dense_size(columns, columns));
+    SR_TAKE(arena, projection->square, sr_dense_size(columns, columns));
+    SR_TAKE(arena, projection->solved, solved_size);
+    SR_TAKE(arena, projection->unexplained, solved_size);
+    SR_TAKE(arena, projection->normal, max_tones * max_tones);
+    SR_TAKE(arena, projection->gradient, max_tones);
+    SR_TAKE(arena, projection->work, 2 * sr_dense_size(max_tones, max_tones));
+}
+
+size_t sr_count_columns(const sr_fit* fit, bool real)
+{
+    size_t columns = fit->num_tones;
+    for (size_t k = 0; real && k < fit->num_tones; k++) {
+        columns += fit->kind[k] == SR_FREE;
+    }
+    return columns;
+}
+
+static void list_columns(sr_projection* projection)
+{
+    const sr_fit* fit = &projection->fit;
+    projection->num_columns = fit->num_tones;
+    for (size_t k = 0; k < fit->num_tones; k++) {
+        projection->tone_of[k] = k;
+        if (projection->observed->real && fit->kind[k] == SR_FREE) {
+            projection->tone_of[projection->num_columns++] = k;
+        }
+    }
+}
+
+/* How the column's frequency moves with its tone's. */
+static double sign_of(const sr_projection* projection, size_t column)
+{
+    return column < projection->fit.num_tones ? 1 : -1;
+}
+
+/* The rows of A, or of [A D], that go with `values`, which starts at row `first`. */
+static sr_matrix steer(const sr_projection* projection,
+                       size_t worker,
+                       size_t first,
+                       size_t rows,
+                       bool with_slopes)
+{
+    const size_t columns = projection->num_columns;
+    const sr_matrix block =
+        sr_matrix_on(projection->blocks + worker * projection->block_size,
+                     rows,
+                     columns << with_slopes);
+    for (size_t c = 0; c < columns; c++) {
+        sr_kernels()->steer(sign_of(projection, c) *
+                                projection->fit.freq[projection->tone_of[c]],
+                            projection->observed->time + 2 * first,
+                            sr_padded(rows),
+                            sr_column(block, c),
+                            with_slopes ? sr_column(block, columns + c) : NULL);
+        /* D's padding is zero already, as the times are. */
+        for (size_t row = rows; row < sr_padded(rows); row++) {
+            sr_column(block, c)[row] = 0;
+        }
+    }
+    return block;
+}
+
+static size_t run_on_blocks(sr_projection* projection, sr_task* task, void* context)
+{
+    const sr_matrix values = projection->observed->values;
+    const size_t cost = BLOCK_ROWS * projection->num_columns *
+                        (projection->num_columns + values.cols + 8);
+    return sr_team_run(projection->observed->team,
+                       (values.rows + BLOCK_ROWS - 1) / BLOCK_ROWS,
+                       cost,
+                       task,
+                       context);
+}
+
+static void sum_moments(void* context, size_t begin, size_t end, size_t worker)
+{
+    const sr_projection* projection = context;
+    const size_t ld = 2 * projection->num_columns;
+    sr_complex* moments = projection->moments + worker * projection->moments_size;
+    memset(moments, 0, ld * (ld + projection->observed->values.cols) * sizeof *moments);
+    for (size_t row = begin * BLOCK_ROWS; row < end * BLOCK_ROWS; row += BLOCK_ROWS) {
+        const sr_matrix values =
+            sr_rows(projection->observed->values, row, row + BLOCK_ROWS);
+        const sr_matrix block = steer(projection, worker, row, values.rows, true);
+        sr_gram_add(block, block, moments, ld);
+        sr_gram_add(block, values, moments + ld * ld, ld);
+    }
+}
+
+static void find_moments(sr_projection* projection)
+{
+    const size_t ld = 2 * projection->num_columns;
+    const size_t workers = run_on_blocks(projection, sum_moments, projection);
+    for (size_t worker = 1; worker < workers; worker++) {
+        for (size_t i = 0; i < ld * (ld + projection->observed->values.cols); i++) {
+            projection->moments[i] +=
+                projection->moments[worker * projection->moments_size + i];
+        }
+    }
+    sr_mirror(projection->moments, ld, ld);
+}
+
+/* Copies a block of `size` rows out of the moments. */
+static void copy_moments(const sr_complex* from, size_t size, size_t cols, sr_complex* to)
+{
+    for (size_t col = 0; col < cols; col++) {
+        memcpy(to + col * size, from + col * 2 * size, size * sizeof *to);
+    }
+}
+
+static double solve_amplitudes(sr_projection* projection)
+{
+    const sr_observations* observed = projection->observed;
+    const size_t size = projection->num_columns;
+    const size_t channels = observed->values.cols;
+    const sr_complex* of_slopes_and_values = projection->moments + 2 * size * size;
+    copy_moments(projection->moments, size, size, projection->factor);
+    copy_moments(of_slopes_and_values, size, size + channels, projection->solved);
+    copy_moments(
+        of_slopes_and_values + size, size, size + channels, projection->unexplained);
+    for (size_t c = 0; c < size; c++) {
+        projection->factor[c * (size + 1)] *= 1 + RIDGE;
+    }
+    if (!sr_cholesky(projection->factor, size)) {
+        return INFINITY;
+    }
+    sr_solve_forward(projection->factor, size, projection->solved, size + channels);
+    sr_multiply("CN",
+                size,
+                size + channels,
+                size,
+                -1,
+                projection->solved,
+                size,
+                projection->solved,
+                size,
+                1,
+                projection->unexplained);
+
+    double explained = 0;
+    for (size_t i = 0; i < size * channels; i++) {
+        explained += sr_abs2(projection->amplitudes[i]);
+    }
+    sr_solve_back(projection->factor, size, projection->amplitudes, channels);
+    return fmax(observed->energy - explained, 1e-16 * observed->energy);
+}
+
+/* J = Re[(dA^H P dA) .* (conj(S) S^T)], with a real tone's two columns tied together. */
+static void form_normal_equations(sr_projection* projection)
+{
+    const sr_fit* fit = &projection->fit;
+    const size_t size = projection->num_columns;
+    const size_t channels = projection->observed->values.cols;
+    const sr_complex* amplitudes = projection->amplitudes;
+    const sr_complex* pull = projection->unexplained + size * size;
+    sr_multiply("NC",
+                size,
+                size,
+                channels,
+                1,
+                amplitudes,
+                size,
+                amplitudes,
+                size,
+                0,
+                projection->square);
+    memset(projection->normal, 0, fit->num_tones * fit->num_tones * sizeof(double));
+    memset(projection->gradient, 0, fit->num_tones * sizeof(double));
+    for (size_t c = 0; c < size; c++) {
+        const size_t k = projection->tone_of[c];
+        const double rate =
+            2 * SR_PI * sign_of(projection, c) * (fit->kind[k] == SR_FREE);
+        for (size_t i = c; i < size * channels; i += size) {
+            projection->gradient[k] += rate * cimag(conj(amplitudes[i]) * pull[i]);
+        }
+        for (size_t d = 0; d < size; d++) {
+            const size_t j = projection->tone_of[d];
+            const double other_rate =
+                2 * SR_PI * sign_of(projection, d) * (fit->kind[j] == SR_FREE);
+            projection->normal[j + k * fit->num_tones] +=
+                rate * other_rate *
+                creal(projection->unexplained[d + c * size] *
+                      conj(projection->square[d + c * size]));
+        }
+    }
+}
+
+void sr_project(sr_projection* projection, sr_fit* fit)
+{
+    if (!projection->valid || !sr_same_tones(&projection->fit, fit)) {
+        projection->fit = *fit;
+        projection->valid = true;
+        list_columns(projection);
+        projection->amplitudes =
+            projection->solved + projection->num_columns * projection->num_columns;
+        projection->fit.cost = projection->observed->energy;
+        if (fit->num_tones > 0) {
+            find_moments(projection);
+            projection->fit.cost = solve_amplitudes(projection);
+            form_normal_equations(projection);
+        }
+    }
+    fit->cost = projection->fit.cost;
+}
+
+double sr_projection_freedom(const sr_projection* projection)
+{
+    const sr_observations* observed = projection->observed;
+    const double rows_left =
+        (double)observed->values.rows - (double)projection->num_columns;
+    double freedom = (observed->real ? 1 : 2) * rows_left * (double)observed->values.cols;
+    for (size_t k = 0; k < projection->fit.num_tones; k++) {
+        freedom -= projection->fit.kind[k] == SR_FREE;
+    }
+    return fmax(freedom, 1);
+}
+
+typedef struct {
+    const sr_projection* projection;
+    sr_matrix residual;
+} residual_job;
+
+static void subtract_tones(void* context, size_t begin, size_t end, size_t worker)
+{
+    const residual_job* job = context;
+    const sr_projection* projection = job->projection;
+    for (size_t row = begin * BLOCK_ROWS; row < end * BLOCK_ROWS; row += BLOCK_ROWS) {
+        const sr_matrix values =
+            sr_rows(projection->observed->values, row, row + BLOCK_ROWS);
+        sr_combine(NULL,
+                   sr_rows(job->residual, row, row + BLOCK_ROWS),
+                   values,
+                   steer(projection, worker, row, values.rows, false),
+                   projection->unexplained,
+                   projection->num_columns);
+    }
+}
+
+void sr_projection_residual(sr_projection* projection, sr_matrix residual)
+{
+    for (size_t i = 0; i < projection->num_columns * residual.cols; i++) {
+        projection->unexplained[i] = -projection->amplitudes[i];
+    }
+    residual_job job = { projection, residual };
+    run_on_blocks(projection, subtract_tones, &job);
+}
+
+void sr_projection_gains(sr_projection* projection,
+                         const double* channel_weight,
+                         double* gains)
+{
+    const size_t size = projection->num_columns;
+    memset(gains, 0, projection->fit.num_tones * sizeof *gains);
+    if (size == 0 || isinf(projection->fit.cost)) {
+        return;
+    }
+    /* Column c of R^-H has the energy (A^H A)^-1 [c][c]. */
+    for (size_t i = 0; i < size * size; i++) {
+        projection->square[i] = i % (size + 1) == 0;
+    }
+    sr_solve_forward(projection->factor, size, projection->square, size);
+    for (size_t c = 0; c < size; c++) {
+        double overlap = 0;
+        double power = 0;
+        for (size_t d = c; d < size; d++) {
+            overlap += sr_abs2(projection->square[d + c * size]);
+        }
+        for (size_t l = 0; l < projection->observed->values.cols; l++) {
+            power += (channel_weight ? channel_weight[l] : 1) *
+                     sr_abs2(projection->amplitudes[c + l * size]);
+        }
+        gains[projection->tone_of[c]] += power / overlap;
+    }
+}
+
+const double* sr_projection_covariance(sr_projection* projection, double variance)
+{
+    const size_t size = projection->fit.num_tones;
+    double* covariance = projection->work + sr_dense_size(size, size);
+    sr_invert_normal(projection->normal, size, variance, projection->work, covariance);
+    return covariance;
+}

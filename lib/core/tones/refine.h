@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SR_REFINE_H
+#define SR_REFINE_H
+
+#include "projection.h"
+#include "support/deadline.h"
+
+/* Moves the free tones to the nearest maximum of the likelihood, and leaves the
+ * projection on them. Returns the number of steps. */
+size_t
+sr_refine_frequencies(sr_projection* projection, sr_fit* fit, sr_deadline* deadline);
+
+#endif
