@@ -12,6 +12,14 @@ add_library(superres_objects STATIC
   sampling.c
   status.c
   tracker.c
+  array/bearings.c
+  array/calibration.c
+  array/doa.c
+  array/geometry.c
+  array/line_fit.c
+  array/snapshots.c
+  array/sources.c
+  array/subspace.c
   factor/chtgd.c
   factor/descent.c
   factor/esprit.c

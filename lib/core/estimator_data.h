@@ -21,4 +21,12 @@ sr_status sr_estimator_build(sr_estimator** estimator,
                              size_t num_channels,
                              const sr_options* options);
 
+/* Uses the estimator for fewer channels or tones than it was built for. */
+static inline void
+sr_estimator_narrow(sr_estimator* estimator, size_t num_channels, size_t num_tones)
+{
+    estimator->observed.num_channels = num_channels;
+    estimator->options.num_tones = num_tones;
+}
+
 #endif

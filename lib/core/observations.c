@@ -25,6 +25,11 @@ void sr_observations_take(sr_observations* observed,
     SR_TAKE(arena, observed->channel_energy, num_channels);
 }
 
+static bool is_real(const sr_frame* frame)
+{
+    return frame->format == SR_REAL_FLOAT || frame->format == SR_REAL_DOUBLE;
+}
+
 sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_input)
 {
     if (!frame || !frame->channels) {
@@ -41,7 +46,7 @@ sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_i
                        "the frame's format is %d, which is no sr_sample_format",
                        (int)frame->format);
     }
-    const bool real = frame->format == SR_REAL_FLOAT || frame->format == SR_REAL_DOUBLE;
+    const bool real = is_real(frame);
     if (real != real_input) {
         return sr_fail(SR_ERROR_ARGUMENT,
                        "the samples are %s: set real_input to %s",
@@ -68,11 +73,11 @@ sr_status sr_check_length(const sr_observations* observed, size_t length)
         out[i] = ((const type*)samples)[index[i] * stride];                              \
     }
 
-void sr_frame_read(const sr_frame* frame,
-                   size_t channel,
-                   const uint32_t* index,
-                   size_t count,
-                   sr_complex* out)
+static void read_channel(const sr_frame* frame,
+                         size_t channel,
+                         const uint32_t* index,
+                         size_t count,
+                         sr_complex* out)
 {
     const void* samples = frame->channels[channel];
     const size_t stride = frame->stride ? frame->stride : 1;
@@ -136,7 +141,7 @@ static void read_channels(void* context, size_t begin, size_t end, size_t worker
     sr_observations* observed = job->observed;
     for (size_t channel = begin; channel < end; channel++) {
         const sr_matrix column = sr_columns(observed->values, channel, 1);
-        sr_frame_read(job->frame, channel, observed->index, column.rows, column.data);
+        read_channel(job->frame, channel, observed->index, column.rows, column.data);
         sr_clear_from(column, column.rows);
         observed->channel_energy[channel] = sr_energy(column);
     }
@@ -230,21 +235,14 @@ static void drop_silent_channels(sr_observations* observed)
     }
 }
 
-sr_status sr_observations_load(sr_observations* observed,
-                               const sr_frame* frame,
-                               const sr_options* options)
+size_t sr_observations_read(sr_observations* observed, const sr_frame* frame)
 {
-    sr_status status = sr_check_frame(frame, observed->num_channels, options->real_input);
-    status = status == SR_OK ? sr_check_length(observed, frame->length) : status;
-    if (status != SR_OK) {
-        return status;
-    }
     const size_t length = frame->length ? frame->length : observed->max_length;
     choose_rows(observed,
                 frame->mask ? frame->mask : memset(observed->next_mask, 1, length),
                 length);
     read_rows(observed, frame);
-    observed->real = options->real_input;
+    observed->real = is_real(frame);
     observed->unit = 1;
 
     const size_t num_masked_in = observed->sampling.num_kept;
@@ -254,15 +252,27 @@ sr_status sr_observations_load(sr_observations* observed,
         rescale(observed);
     }
     drop_silent_channels(observed);
+    return num_masked_in - observed->sampling.num_kept;
+}
 
+sr_status sr_observations_load(sr_observations* observed,
+                               const sr_frame* frame,
+                               const sr_options* options)
+{
+    sr_status status = sr_check_frame(frame, observed->num_channels, options->real_input);
+    status = status == SR_OK ? sr_check_length(observed, frame->length) : status;
+    if (status != SR_OK) {
+        return status;
+    }
+    const size_t num_non_finite = sr_observations_read(observed, frame);
     const size_t live = observed->values.cols;
     status = sr_check_sampling(
         observed->sampling, live ? live : observed->num_channels, options);
-    if (status != SR_OK && observed->sampling.num_kept < num_masked_in) {
+    if (status != SR_OK && num_non_finite > 0) {
         return sr_fail(status,
                        "%s (%zu samples were NaN or infinite, and count as masked)",
                        sr_last_error(),
-                       num_masked_in - observed->sampling.num_kept);
+                       num_non_finite);
     }
     return status;
 }

@@ -47,11 +47,7 @@ sr_status sr_observations_load(sr_observations* observed,
                                const sr_frame* frame,
                                const sr_options* options);
 
-/* out[i] = the channel's sample number index[i]. */
-void sr_frame_read(const sr_frame* frame,
-                   size_t channel,
-                   const uint32_t* index,
-                   size_t count,
-                   sr_complex* out);
+/* The same without any check. Returns how many samples were not finite. */
+size_t sr_observations_read(sr_observations* observed, const sr_frame* frame);
 
 #endif
