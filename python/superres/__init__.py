@@ -3,3 +3,15 @@
 
 # The bindings derive from types that gnuradio.gr registers.
 from gnuradio import gr
+
+from ._blocks import doa_estimator, estimator_block, stream_estimator, subsampler, tagged_estimator
+from ._core import version as _version
+from ._display import display
+from ._logger import logger
+from .doa import AmbiguityWarning, DoaEstimator, estimate_doa
+from .estimator import Estimator, default_options, estimate
+from .masks import make_mask
+from .messages import parse_message
+from .result import Result
+
+__version__ = _version()

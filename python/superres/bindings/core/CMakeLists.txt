@@ -1,0 +1,1 @@
+superres_add_python_module(_core SOURCES module.cc interrupt.cc LIBRARIES superres)

@@ -1,0 +1,302 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+// The C API for the package's own use. The Python layer converts the arguments, checks
+// their shapes and locks the objects.
+#include "interrupt.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+#include <superres/superres.h>
+
+#include <optional>
+
+namespace py = pybind11;
+
+namespace {
+
+using complex = std::complex<double>;
+template <typename T>
+using dense_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using optional_mask = std::optional<dense_array<bool>>;
+template <typename T>
+using owner = std::unique_ptr<T, void (*)(T*)>;
+
+unsigned long main_thread;
+
+void check(sr_status status)
+{
+    if (status != SR_OK) {
+        // The message may quote the caller's text, cut off inside a character.
+        const py::object message =
+            py::bytes(sr_last_error()).attr("decode")("utf-8", "replace");
+        PyErr_SetObject(status == SR_ERROR_MEMORY ? PyExc_MemoryError : PyExc_ValueError,
+                        message.ptr());
+        throw py::error_already_set();
+    }
+}
+
+// Calls create(&object, arguments...) without the GIL, since planning takes a while.
+template <typename T, typename Create, typename... Arguments>
+owner<T> make(void (*destroy)(T*), Create create, Arguments... arguments)
+{
+    T* object = nullptr;
+    sr_status status;
+    {
+        const py::gil_scoped_release release;
+        status = create(&object, arguments...);
+    }
+    check(status);
+    return { object, destroy };
+}
+
+// Runs work() without the GIL. Ctrl-C calls stop() and then raises as usual.
+template <typename Work, typename Stop>
+void run_interruptibly(Work work, Stop stop)
+{
+    sr_status status;
+    {
+        std::optional<interrupt_guard> guard;
+        if (PyThread_get_thread_ident() == main_thread) {
+            guard.emplace(stop);
+        }
+        const py::gil_scoped_release release;
+        status = work();
+    }
+    check(status);
+    if (PyErr_CheckSignals() != 0) {
+        throw py::error_already_set();
+    }
+}
+
+// values: name -> str or float.
+owner<sr_options> make_options(const py::dict& values)
+{
+    owner<sr_options> options(sr_options_create(), sr_options_destroy);
+    if (!options) {
+        throw std::bad_alloc();
+    }
+    for (const auto& [key, value] : values) {
+        const auto name = key.cast<std::string>();
+        check(py::isinstance<py::str>(value)
+                  ? sr_options_set(
+                        options.get(), name.c_str(), value.cast<std::string>().c_str())
+                  : sr_options_set_number(
+                        options.get(), name.c_str(), value.cast<double>()));
+    }
+    return options;
+}
+
+py::dict resolve_options(const py::dict& values)
+{
+    const auto options = make_options(values);
+    py::dict resolved;
+    for (size_t index = 0; const sr_option_info* info = sr_option_at(index); index++) {
+        double value = 0;
+        check(sr_options_get_number(options.get(), info->name, &value));
+        if (info->kind == SR_OPTION_CHOICE) {
+            resolved[info->name] = info->choices[static_cast<size_t>(value)];
+        } else if (info->kind == SR_OPTION_BOOLEAN) {
+            resolved[info->name] = value != 0;
+        } else if (info->kind == SR_OPTION_INTEGER) {
+            resolved[info->name] = static_cast<int64_t>(value);
+        } else {
+            resolved[info->name] = value;
+        }
+    }
+    return resolved;
+}
+
+template <typename Fill>
+dense_array<bool> make_mask(size_t frame_len, Fill fill)
+{
+    if (frame_len > SR_MAX_FRAME_LEN) {
+        throw py::value_error("frame_len " + std::to_string(frame_len) +
+                              " is too large: use at most " +
+                              std::to_string(SR_MAX_FRAME_LEN));
+    }
+    dense_array<bool> mask(static_cast<py::ssize_t>(frame_len));
+    check(fill(reinterpret_cast<uint8_t*>(mask.mutable_data())));
+    return mask;
+}
+
+// samples: (length, channels), not empty, aligned, with a positive step between rows.
+struct frame_view {
+    frame_view(const py::array& samples, const optional_mask& mask)
+    {
+        for (py::ssize_t channel = 0; channel < samples.shape(1); channel++) {
+            channels.push_back(samples.data(0, channel));
+        }
+        if (samples.dtype().kind() == 'c') {
+            frame.format = samples.itemsize() == 8 ? SR_COMPLEX_FLOAT : SR_COMPLEX_DOUBLE;
+        } else {
+            frame.format = samples.itemsize() == 4 ? SR_REAL_FLOAT : SR_REAL_DOUBLE;
+        }
+        frame.channels = channels.data();
+        frame.length = samples.shape(0);
+        frame.stride = frame.length > 1 ? samples.strides(0) / samples.itemsize() : 1;
+        frame.mask = mask ? reinterpret_cast<const uint8_t*>(mask->data()) : nullptr;
+    }
+
+    std::vector<const void*> channels;
+    sr_frame frame{};
+};
+
+py::dict result_fields(const sr_result* result)
+{
+    const size_t num_tones = sr_result_num_tones(result);
+    const auto per_tone = [&](const auto* values) {
+        return py::array(static_cast<py::ssize_t>(num_tones), values);
+    };
+    py::dict fields;
+    fields["frequencies"] = per_tone(sr_result_frequencies(result));
+    fields["freq_std"] = per_tone(sr_result_freq_std(result));
+    fields["snr_db"] = per_tone(sr_result_snr_db(result));
+    fields["track_ids"] = per_tone(sr_result_track_ids(result));
+    fields["amplitudes"] = dense_array<complex>(
+        { num_tones, sr_result_num_channels(result) },
+        reinterpret_cast<const complex*>(sr_result_amplitudes(result)));
+    if (sr_result_angles(result) != nullptr) {
+        fields["angles"] = per_tone(sr_result_angles(result));
+        fields["angle_std"] = per_tone(sr_result_angle_std(result));
+    }
+    fields["noise_power"] = sr_result_noise_power(result);
+    fields["frame_len"] = sr_result_frame_len(result);
+    fields["num_observed"] = sr_result_num_observed(result);
+    fields["sample_rate"] = sr_result_sample_rate(result);
+    fields["center_freq"] = sr_result_center_freq(result);
+    fields["method"] = sr_result_method(result);
+    fields["tracked"] = sr_result_tracked(result);
+    fields["iterations"] = sr_result_iterations(result);
+    fields["evaluations"] = sr_result_evaluations(result);
+    fields["converged"] = sr_result_converged(result);
+    return fields;
+}
+
+// An estimator of either kind, with the result that it writes.
+template <typename T, auto Estimate, auto Interrupt, auto Reset>
+struct solver {
+    owner<T> object;
+    owner<sr_result> result;
+
+    py::dict estimate(const py::array& samples, const optional_mask& mask)
+    {
+        const frame_view view(samples, mask);
+        run_interruptibly(
+            [&] { return Estimate(object.get(), &view.frame, result.get()); },
+            [this] { Interrupt(object.get()); });
+        return result_fields(result.get());
+    }
+
+    dense_array<complex> signal() const
+    {
+        dense_array<complex> values(
+            { sr_result_frame_len(result.get()), sr_result_num_channels(result.get()) });
+        auto* data = reinterpret_cast<double*>(values.mutable_data());
+        {
+            const py::gil_scoped_release release;
+            sr_result_signal(result.get(), data);
+        }
+        return values;
+    }
+
+    static py::class_<solver> bind(py::module& module, const char* name)
+    {
+        return py::class_<solver>(module, name)
+            .def("estimate", &solver::estimate)
+            .def("signal", &solver::signal)
+            .def("interrupt", [](solver& self) { Interrupt(self.object.get()); })
+            .def("reset", [](solver& self) { Reset(self.object.get()); });
+    }
+};
+
+using tone_solver =
+    solver<sr_estimator, sr_estimate, sr_estimator_interrupt, sr_estimator_reset>;
+using doa_solver = solver<sr_doa, sr_doa_estimate, sr_doa_interrupt, sr_doa_reset>;
+
+void bind_estimator(py::module& module)
+{
+    tone_solver::bind(module, "Estimator")
+        .def(py::init([](size_t frame_len, size_t num_channels, const py::dict& options) {
+            auto estimator = make(sr_estimator_destroy,
+                                  sr_estimator_create,
+                                  frame_len,
+                                  num_channels,
+                                  make_options(options).get());
+            auto result = make(sr_result_destroy, sr_result_create, estimator.get());
+            return tone_solver{ std::move(estimator), std::move(result) };
+        }))
+        .def("set_units", [](tone_solver& self, double sample_rate, double center_freq) {
+            check(sr_estimator_set_units(self.object.get(), sample_rate, center_freq));
+        });
+}
+
+void bind_doa(py::module& module)
+{
+    doa_solver::bind(module, "Doa")
+        .def(py::init([](size_t num_elements,
+                         size_t max_snapshots,
+                         const std::optional<dense_array<int32_t>>& positions,
+                         double spacing,
+                         const py::dict& options) {
+            auto doa = make(sr_doa_destroy,
+                            sr_doa_create,
+                            num_elements,
+                            max_snapshots,
+                            positions ? positions->data() : nullptr,
+                            spacing,
+                            make_options(options).get());
+            auto result = make(sr_result_destroy, sr_doa_result_create, doa.get());
+            return doa_solver{ std::move(doa), std::move(result) };
+        }))
+        .def("warning",
+             [](doa_solver& self) { return sr_doa_warning(self.object.get()); })
+        .def("calibration",
+             [](doa_solver& self, py::ssize_t num_elements) {
+                 return dense_array<complex>(num_elements,
+                                             reinterpret_cast<const complex*>(
+                                                 sr_doa_calibration(self.object.get())));
+             })
+        .def("set_calibration",
+             [](doa_solver& self, const dense_array<complex>& gains) {
+                 check(sr_doa_set_calibration(
+                     self.object.get(), reinterpret_cast<const double*>(gains.data())));
+             })
+        .def("calibrate",
+             [](doa_solver& self,
+                const py::array& samples,
+                const optional_mask& mask,
+                double reference_angle) {
+                 const frame_view view(samples, mask);
+                 sr_doa* doa = self.object.get();
+                 run_interruptibly(
+                     [&] { return sr_doa_calibrate(doa, &view.frame, reference_angle); },
+                     [doa] { sr_doa_interrupt(doa); });
+             });
+}
+
+} // namespace
+
+PYBIND11_MODULE(_core, module)
+{
+    main_thread = py::module::import("threading")
+                      .attr("main_thread")()
+                      .attr("ident")
+                      .cast<unsigned long>();
+
+    module.def("version", sr_version);
+    module.def("resolve_options", resolve_options);
+    module.def("parse_mask", [](const std::string& description, size_t frame_len) {
+        return make_mask(frame_len, [&](uint8_t* mask) {
+            return sr_mask_parse(description.c_str(), frame_len, mask);
+        });
+    });
+    module.def("mask_from_indices",
+               [](const dense_array<int64_t>& indices, size_t frame_len) {
+                   return make_mask(frame_len, [&](uint8_t* mask) {
+                       return sr_mask_from_indices(
+                           indices.data(), indices.size(), frame_len, mask);
+                   });
+               });
+    bind_estimator(module);
+    bind_doa(module);
+}

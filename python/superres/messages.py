@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Messages of the blocks' `estimates` port, as Python values."""
+from typing import Any, Optional
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+_PORT = pmt.intern("estimates")
+_REQUIRED_KEYS = (
+    "frequencies", "freq_std", "snr_db", "amplitudes", "track_ids", "num_channels", "noise_power",
+    "offset", "frame_len", "num_observed", "sample_rate", "center_freq", "method", "converged",
+)
+
+
+def parse_message(message: Any) -> dict[str, Any]:
+    """Every key of one message. Vectors become arrays, with amplitudes (tones, channels).
+
+    Raises ValueError for a PMT that is not an estimate.
+    """
+    try:
+        fields = pmt.to_python(message)
+    except (ValueError, TypeError, RuntimeError):
+        fields = None
+    missing = [key for key in _REQUIRED_KEYS if not isinstance(fields, dict) or key not in fields]
+    if missing:
+        raise ValueError(
+            f"the message has no '{missing[0]}', so it is not an estimate:"
+            " connect an estimator's `estimates` port"
+        )
+    shape = len(fields["frequencies"]), fields["num_channels"]
+    fields["amplitudes"] = np.reshape(fields["amplitudes"], shape)
+    return fields
+
+
+class EstimateSink(gr.sync_block):
+    """A block with an `estimates` input, which warns of other messages and goes on."""
+
+    def __init__(self, name: str, in_sig: Optional[list[type]] = None) -> None:
+        super().__init__(name=name, in_sig=in_sig, out_sig=None)
+        self._log = gr.logger(self.alias())
+        self._num_dropped = 0
+        self.message_port_register_in(_PORT)
+        self.set_msg_handler(_PORT, self.handle_message)
+
+    def handle_message(self, message: Any) -> None:
+        raise NotImplementedError
+
+    def num_dropped(self) -> int:
+        """How many messages could not be used."""
+        return self._num_dropped
+
+    def stop(self) -> bool:
+        # The scheduler can end a block while its last messages are still queued.
+        while not self.empty_p(_PORT):
+            self.handle_message(self.delete_head_nowait(_PORT))
+        return True
+
+    def _drop(self, reason: Exception) -> None:
+        self._num_dropped += 1
+        if self._num_dropped.bit_count() == 1:  # ever more rarely
+            self._log.warn(f"{reason} ({self._num_dropped} dropped so far)")

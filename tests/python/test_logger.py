@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import gr, superres
+
+
+def estimator(**options):
+    return superres.stream_estimator(2, 64, **{"num_tones": 2, "sample_rate": 1e3, **options})
+
+
+def read_csv(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_json_lines_hold_every_message_exactly(feed, streams, tmp_path):
+    path = tmp_path / "log.JSONL"
+    sink = superres.logger(path)  # still open when the file is read
+    messages = feed(streams, estimator(center_freq=1e9), sink)
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    assert len(lines) == 256
+    for line, message in zip(lines, messages):
+        line["amplitudes"] = np.array(line["amplitudes"]) @ [1, 1j]
+        np.testing.assert_equal(line, message)
+
+
+def test_csv_has_a_row_a_tone_and_exact_times(feed, streams, tmp_path):
+    time = pmt.make_tuple(pmt.from_uint64(1_700_000_000), pmt.from_double(0.999999999))
+    tag = gr.tag_utils.python_to_tag((0, pmt.intern("rx_time"), time))
+    path = tmp_path / "log.csv"
+    messages = feed(streams[:, :128], estimator(), superres.logger(path), tags=[tag])
+    rows = read_csv(path)
+    assert [float(row["frequency"]) for row in rows] == [
+        frequency for message in messages for frequency in message["frequencies"]
+    ]
+    assert [float(row["amplitude"]) for row in rows] == pytest.approx([1, 0.1] * 2, abs=0.01)
+    assert [row["time"] for row in rows[::2]] == ["0.0", "0.064"]
+    assert [row["rx_time"] for row in rows[::2]] == [
+        "1700000000.999999999000", "1700000001.063999999000",
+    ]
+
+
+def test_csv_of_angles(feed, streams, tmp_path):
+    array = np.outer(np.exp(1j * np.pi * 0.5 * np.arange(4)), streams[0, :64])
+    path = tmp_path / "log.csv"
+    feed(array, superres.doa_estimator(4, 64, num_tones=1), superres.logger(path))
+    assert [float(row["angle"]) for row in read_csv(path)] == pytest.approx([30], abs=0.01)
+
+
+def test_table_on_standard_output(feed, streams, capsys):
+    feed(streams[:, :64], estimator(), superres.logger(unit="kHz"))
+    summary, heading, *rows = capsys.readouterr().out.splitlines()
+    assert summary.startswith("sample 0: 2 tones from 64 of 64 samples") and "(kHz)" in heading
+    assert [float(row.split()[1]) for row in rows] == pytest.approx([0.1, 0.2], abs=1e-3)
+
+
+def test_frames_without_tones(feed, tmp_path):
+    path = tmp_path / "log.jsonl"
+    feed(np.zeros((2, 64), complex), estimator(num_tones=0), superres.logger(path))
+    assert json.loads(path.read_text())["amplitudes"] == []
+
+
+def test_an_old_log_is_kept_unless_asked(feed, streams, tmp_path):
+    path = tmp_path / "log.csv"
+    for append, expected_rows in (True, 2), (True, 4), (False, 2):
+        feed(streams[:, :64], estimator(), superres.logger(path, append=append))
+        assert len(read_csv(path)) == expected_rows
+    path.write_text("name,age\n")
+    with pytest.raises(ValueError, match="other columns"):
+        superres.logger(path)
+    assert path.read_text() == "name,age\n"
+
+
+def test_a_torn_last_line_does_not_spoil_the_next(feed, streams, tmp_path):
+    path = tmp_path / "log.jsonl"
+    path.write_text('{"offset":')
+    feed(streams[:, :64], estimator(), superres.logger(path))
+    assert json.loads(path.read_text().splitlines()[1])["num_tones"] == 2
+
+
+def test_a_full_disk_is_counted_and_the_flowgraph_ends(feed, streams):
+    sink = superres.logger("/dev/full", "jsonl")
+    feed(streams[:, :640], estimator(), sink)
+    assert sink.num_dropped() == 10
+
+
+@pytest.mark.parametrize("message", [
+    pmt.PMT_NIL,
+    pmt.cons(pmt.intern("freq"), pmt.from_double(1)),
+    pmt.cons(pmt.make_dict(), pmt.init_u8vector(1, [1])),
+    pmt.init_u64vector(1, [1]),
+    pmt.to_pmt({"frequencies": "none"}),
+])
+def test_other_messages_are_counted(message, capsys):
+    sink = superres.logger()
+    sink.handle_message(message)
+    assert sink.num_dropped() == 1 and "tones" not in capsys.readouterr().out
+
+
+def test_bad_arguments(tmp_path):
+    with pytest.raises(ValueError, match="xml"):
+        superres.logger(output="xml")
+    with pytest.raises(FileNotFoundError, match="missing"):
+        superres.logger(tmp_path / "missing" / "log.csv")
