@@ -58,7 +58,7 @@ struct frame {
     uint64_t offset = 0; // of the first sample
     std::optional<timestamp> time;
     stream_units units;
-    uint64_t run = 0; // changes at a retune or a restart, which tones do not outlast
+    uint64_t run = 0; // changes at a restart, which tracks do not outlast
 
     void resize(size_t new_length)
     {

@@ -55,7 +55,6 @@ bool framer::change_units(const retuning& change)
         return false;
     }
     d_frame.units = change.applied_to(d_frame.units);
-    d_frame.run++;
     return true;
 }
 
