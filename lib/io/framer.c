@@ -1,0 +1,310 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "support.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <superres/framer.h>
+
+struct sr_framer {
+    sr_recording* recording;
+    size_t frame_len;
+    uint64_t hop;
+    uint64_t end;      /* the first index not to read */
+    size_t row_len;    /* doubles in one sample of all channels */
+    double* samples;   /* [frame_len][row_len] */
+    uint8_t* present;  /* [frame_len]: not lost */
+    uint8_t* wanted;   /* [frame_len]: the caller's mask */
+    uint8_t* observed; /* [frame_len]: both */
+    const void** channels;
+
+    uint64_t position; /* the recording's, which others may move between frames */
+    uint64_t offset;   /* of the frame being filled */
+    size_t filled;
+    sr_span latest;     /* where its last samples came from */
+    bool handed_out;    /* the buffer holds the previous frame */
+    uint64_t num_fresh; /* samples read that no frame has had yet */
+    uint64_t num_frames;
+    uint64_t num_lost_frames;
+    uint64_t num_left_over;
+
+    sr_frame view;
+    sr_recorded_frame frame;
+};
+
+static void restart_at(sr_framer* framer, uint64_t offset)
+{
+    framer->offset = offset;
+    framer->filled = 0;
+    framer->num_left_over += framer->num_fresh;
+    framer->num_fresh = 0;
+}
+
+/* Keeps what the next frame shares with the one that was handed out. */
+static void hop_forward(sr_framer* framer, bool with_samples)
+{
+    framer->handed_out = false;
+    framer->offset += framer->hop;
+    if (framer->hop >= framer->frame_len) {
+        framer->filled = 0;
+        return;
+    }
+    framer->filled = framer->frame_len - framer->hop;
+    memmove(framer->present, framer->present + framer->hop, framer->filled);
+    if (with_samples) {
+        memmove(framer->samples,
+                framer->samples + framer->hop * framer->row_len,
+                framer->filled * framer->row_len * sizeof(double));
+    }
+}
+
+/* Passes over the frames that end at or before the index, in one step. */
+static void skip_lost_frames(sr_framer* framer, uint64_t index)
+{
+    const uint64_t first_end = framer->offset + framer->frame_len;
+    const uint64_t last_end = min_u64(index, framer->end);
+    if (last_end >= first_end && !memchr(framer->present, 1, framer->filled)) {
+        const uint64_t count = (last_end - first_end) / framer->hop + 1;
+        framer->num_lost_frames += count;
+        restart_at(framer, framer->offset + count * framer->hop);
+    }
+}
+
+static void append_gap(sr_framer* framer, size_t count, bool with_samples)
+{
+    double* samples = framer->samples + framer->filled * framer->row_len;
+    for (size_t i = 0; with_samples && i < count * framer->row_len; i++) {
+        samples[i] = NAN;
+    }
+    memset(framer->present + framer->filled, 0, count);
+    framer->filled += count;
+}
+
+static sr_status append_samples(sr_framer* framer, size_t count, bool with_samples)
+{
+    double* samples = framer->samples + framer->filled * framer->row_len;
+    if (with_samples) {
+        TRY(sr_recording_read(framer->recording, samples, count, &count));
+    }
+    framer->position += count;
+    memset(framer->present + framer->filled, 1, count);
+    framer->filled += count;
+    framer->num_fresh += count;
+    return SR_OK;
+}
+
+/* Stops short of a whole frame only at the end. */
+static sr_status fill(sr_framer* framer, bool with_samples)
+{
+    while (framer->filled < framer->frame_len &&
+           framer->offset + framer->filled < framer->end) {
+        const sr_span* span = NULL;
+        TRY(sr_recording_seek(framer->recording, framer->position));
+        TRY(sr_recording_peek(framer->recording, &span));
+        if (!span || span->stretch_start >= framer->end) {
+            break;
+        }
+        framer->position = span->index;
+        if (span->stretch_start > framer->offset) {
+            restart_at(framer, span->stretch_start);
+        }
+        skip_lost_frames(framer, span->index);
+        const uint64_t next = framer->offset + framer->filled;
+        const uint64_t room = min_u64(framer->frame_len - framer->filled,
+                                      framer->end - min_u64(next, framer->end));
+        if (span->index < next) {
+            framer->position = next;
+        } else if (span->index > next) {
+            append_gap(framer, min_u64(room, span->index - next), with_samples);
+        } else {
+            framer->latest = *span;
+            TRY(append_samples(framer, min_u64(room, span->count), with_samples));
+        }
+    }
+    return SR_OK;
+}
+
+static sr_status refuse_too_short(const sr_framer* framer)
+{
+    if (framer->num_left_over == 0) {
+        return FAIL(SR_ERROR_TOO_FEW_SAMPLES,
+                    "there are no samples to read: check --start and --count");
+    }
+    return FAIL(SR_ERROR_TOO_FEW_SAMPLES,
+                "the %" PRIu64 " samples fill no frame of %zu%s: lower --frame-len",
+                framer->num_left_over,
+                framer->frame_len,
+                framer->num_left_over < framer->frame_len ? "" : " between two retunes");
+}
+
+static void describe_frame(sr_framer* framer)
+{
+    const sr_span* span = &framer->latest;
+    for (size_t i = 0; i < framer->frame_len; i++) {
+        framer->observed[i] = framer->present[i] && framer->wanted[i];
+    }
+    framer->view.length = framer->frame_len;
+    framer->frame = (sr_recorded_frame){
+        .frame = &framer->view,
+        .samples = framer->samples,
+        .offset = framer->offset,
+        .sample_rate = span->sample_rate > 0 ? span->sample_rate : 1,
+        .center_freq = span->center_freq,
+        .time = time_at(span->time, span->index, framer->offset, span->sample_rate),
+    };
+}
+
+static sr_status
+next_frame(sr_framer* framer, bool with_samples, const sr_recorded_frame** frame)
+{
+    *frame = NULL;
+    if (framer->handed_out) {
+        hop_forward(framer, with_samples);
+    }
+    TRY(fill(framer, with_samples));
+    if (framer->filled < framer->frame_len) {
+        restart_at(framer, framer->end);
+        return framer->num_frames > 0 ? SR_OK : refuse_too_short(framer);
+    }
+    describe_frame(framer);
+    framer->handed_out = true;
+    framer->num_fresh = 0;
+    framer->num_frames++;
+    *frame = &framer->frame;
+    return SR_OK;
+}
+
+sr_status sr_framer_next(sr_framer* framer, const sr_recorded_frame** frame)
+{
+    return next_frame(framer, true, frame);
+}
+
+sr_status sr_framer_locate(sr_framer* framer, const sr_recorded_frame** frame)
+{
+    return next_frame(framer, false, frame);
+}
+
+static sr_status allocate(sr_framer* framer)
+{
+    const size_t num_channels = sr_recording_num_channels(framer->recording);
+    const size_t width = sr_recording_is_real(framer->recording) ? 1 : 2;
+    framer->row_len = num_channels * width;
+    framer->samples = calloc(framer->frame_len, framer->row_len * sizeof(double));
+    framer->present = calloc(3, framer->frame_len);
+    framer->channels = calloc(num_channels, sizeof(void*));
+    if (!framer->samples || !framer->present || !framer->channels) {
+        return FAIL(SR_ERROR_MEMORY,
+                    "no memory for %zu channels of %zu samples: lower --frame-len",
+                    num_channels,
+                    framer->frame_len);
+    }
+    framer->wanted = framer->present + framer->frame_len;
+    framer->observed = framer->wanted + framer->frame_len;
+    sr_framer_set_mask(framer, NULL);
+    for (size_t channel = 0; channel < num_channels; channel++) {
+        framer->channels[channel] = framer->samples + channel * width;
+    }
+    framer->view = (sr_frame){ .channels = framer->channels,
+                               .format = width == 1 ? SR_REAL_DOUBLE : SR_COMPLEX_DOUBLE,
+                               .stride = num_channels,
+                               .mask = framer->observed };
+    return SR_OK;
+}
+
+static sr_status prepare(sr_framer* framer)
+{
+    const bool fits_itself = framer->frame_len == 0;
+    if (fits_itself) {
+        framer->frame_len =
+            min_u64(min_u64(SR_DEFAULT_FRAME_LEN, framer->end - framer->offset),
+                    sr_recording_longest_stretch(framer->recording));
+    }
+    const uint64_t hop = framer->hop;
+    framer->hop = hop > 0 ? hop : framer->frame_len;
+    TRY(allocate(framer));
+    if (fits_itself && sr_recording_length(framer->recording) == SR_UNKNOWN_LENGTH) {
+        /* Only reading tells whether a pipe holds a whole frame. */
+        TRY(fill(framer, true));
+        if (framer->filled == 0) {
+            return refuse_too_short(framer);
+        }
+        framer->frame_len = framer->filled;
+        framer->hop = hop > 0 ? hop : framer->frame_len;
+    }
+    return SR_OK;
+}
+
+sr_status sr_framer_create(sr_framer** framer,
+                           sr_recording* recording,
+                           size_t frame_len,
+                           uint64_t hop,
+                           uint64_t start,
+                           uint64_t count)
+{
+    if (!framer || !recording) {
+        return FAIL(SR_ERROR_ARGUMENT, "sr_framer_create was given NULL");
+    }
+    *framer = NULL;
+    if (frame_len > SR_MAX_FRAME_LEN) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "--frame-len %zu is past the limit: lower it to %d or less",
+                    frame_len,
+                    SR_MAX_FRAME_LEN);
+    }
+    const uint64_t length = min_u64(sr_recording_length(recording), MAX_INDEX);
+    if (start >= length) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "--start %" PRIu64 " is past the last of the %" PRIu64
+                    " samples: lower it",
+                    start,
+                    length);
+    }
+    sr_framer* created = calloc(1, sizeof *created);
+    if (!created) {
+        return OUT_OF_MEMORY();
+    }
+    created->recording = recording;
+    created->frame_len = frame_len;
+    created->hop = min_u64(hop, MAX_INDEX);
+    created->offset = created->position = start;
+    created->end = count > 0 && count < length - start ? start + count : length;
+    const sr_status status = prepare(created);
+    if (status != SR_OK) {
+        sr_framer_destroy(created);
+        return status;
+    }
+    *framer = created;
+    return SR_OK;
+}
+
+void sr_framer_destroy(sr_framer* framer)
+{
+    if (framer) {
+        free(framer->samples);
+        free(framer->present);
+        free((void*)framer->channels);
+        free(framer);
+    }
+}
+
+void sr_framer_set_mask(sr_framer* framer, const uint8_t* mask)
+{
+    if (mask) {
+        memcpy(framer->wanted, mask, framer->frame_len);
+    } else {
+        memset(framer->wanted, 1, framer->frame_len);
+    }
+}
+
+size_t sr_framer_frame_len(const sr_framer* framer) { return framer->frame_len; }
+
+uint64_t sr_framer_num_lost_frames(const sr_framer* framer)
+{
+    return framer->num_lost_frames;
+}
+
+uint64_t sr_framer_num_left_over(const sr_framer* framer)
+{
+    return framer->num_left_over;
+}

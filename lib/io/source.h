@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_IO_SOURCE_H
+#define SUPERRES_IO_SOURCE_H
+
+#include "input.h"
+#include "recording_options.h"
+#include "warnings.h"
+
+/* A span, and where its bytes lie. In a pipe its count may be MAX_INDEX: to the end. */
+typedef struct {
+    sr_span span;
+    uint64_t offset;
+    uint64_t channel_stride; /* bytes from one channel to the next; 0 if interleaved */
+} segment;
+
+typedef struct sample_source sample_source;
+
+/* What a format does differently from a fixed list of segments of plain numbers. */
+typedef struct {
+    /* Moves source->current on by one segment, or to the first if `first`; its count is
+     * 0 at the end. For files of many small blocks, which a list would grow with. */
+    sr_status (*advance)(sample_source* source, bool first);
+    /* As source_read. */
+    sr_status (*read)(sample_source* source,
+                      uint64_t index,
+                      size_t count,
+                      double* values,
+                      size_t* done);
+    void (*release)(void* state);
+} source_hooks;
+
+/* One file's samples. A format's reader fills in the first group of fields. */
+struct sample_source {
+    byte_input input;
+    char description[160];
+    sample_encoding encoding;
+    size_t num_channels;
+    bool is_audio; /* the format does not say whether two channels are I and Q */
+    segment* segments;
+    size_t num_segments;
+    source_hooks hooks;
+    void* state;
+
+    const sr_recording_options* options;
+    warning_list* warnings;
+    segment current;
+    size_t next_segment;
+    uint8_t* bytes;  /* [BLOCK_VALUES * sizeof(double)] */
+    uint64_t length; /* these two: SR_UNKNOWN_LENGTH for a pipe */
+    uint64_t longest_stretch;
+};
+
+/* The most numbers that one source_read delivers. */
+enum { BLOCK_VALUES = 4 * MAX_FILE_CHANNELS };
+
+/* The sources of one recording. */
+typedef struct {
+    sample_source** items;
+    size_t count;
+    sr_recording_options options;
+    warning_list warnings;
+} source_list;
+
+/* Appends an empty source, which the list owns. */
+sr_status sources_add(source_list* sources, sample_source** source);
+void sources_clear(source_list* sources);
+
+static inline size_t source_values_per_sample(const sample_source* source)
+{
+    return source->num_channels * (source->encoding.is_complex ? 2 : 1);
+}
+
+static inline size_t source_sample_size(const sample_source* source)
+{
+    return source_values_per_sample(source) * source->encoding.size;
+}
+
+/* Names the format and the encoding. */
+void source_describe(sample_source* source, const char* format_name);
+
+/* Refuses a count that a header should not hold. */
+sr_status source_set_num_channels(sample_source* source, uint64_t num_channels);
+
+sr_status source_add_segment(sample_source* source, const segment* added);
+
+/* Sets the count of a segment that should have `num_bytes`, or that runs to the end if
+ * those are SR_UNKNOWN_LENGTH, to the whole samples there are. Warns if it is cut off. */
+sr_status source_fit_segment(sample_source* source, segment* fitted, uint64_t num_bytes);
+
+void source_warn_truncated(sample_source* source, uint64_t num_samples);
+
+/* Walks the headers of a file once, for its length and its faults, then rewinds. */
+sr_status source_start(sample_source* source);
+sr_status source_rewind(sample_source* source);
+
+/* Moves on to the first segment that ends after the index. */
+sr_status source_locate(sample_source* source, uint64_t index);
+
+/* Reads from the current segment; fewer than `count` samples end the source.
+ * values: [count][values per sample]. */
+sr_status source_read(
+    sample_source* source, uint64_t index, size_t count, double* values, size_t* done);
+
+#endif

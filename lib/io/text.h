@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_IO_TEXT_H
+#define SUPERRES_IO_TEXT_H
+
+#include "input.h"
+
+/* A new UTF-8 string from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+ * Other bytes are taken as Latin-1: only ASCII carries meaning in the files we read.
+ * NULs at the end are padding; one elsewhere means that this is no text. */
+sr_status text_decode(const char* name, const uint8_t* bytes, size_t size, char** text);
+
+/* The whole input, decoded in the same way. */
+sr_status text_read(byte_input* input, size_t max_bytes, char** text);
+
+#endif
