@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "analysis.h"
+
+#include "console.h"
+#include "output.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static sr_status set_core_option(const command_flag* flag, const char* text)
+{
+    return sr_options_set(flag->target, flag->name, text);
+}
+
+static sr_status set_recording_option(const command_flag* flag, const char* text)
+{
+    return sr_recording_options_set(flag->target, flag->name, text);
+}
+
+static sr_status set_iq(const command_flag* option, const char* text)
+{
+    bool iq = false;
+    const command_flag as_switch = { .name = option->name, .target = &iq };
+    TRY(flag_set_switch(&as_switch, text));
+    return sr_recording_options_set(option->target, "real_input", iq ? "false" : "true");
+}
+
+static void add_file_flags(analysis* job)
+{
+    void* file = job->recording_options;
+    /* clang-format off */
+    const command_flag flags[] = {
+        { "frame_len", "N", "samples a frame", flag_set_count, &job->frame_len,
+          "1024, or all if fewer", NULL },
+        { "hop", "N", "samples from one frame to the next", flag_set_index, &job->hop,
+          "a frame", NULL },
+        { "mask", "MASK", "the samples to keep: random:0.5[:SEED], coprime:3,5, nested:4,4, "
+          "bursts:KEEP,PERIOD, 0-15,40 or @FILE", flag_set_text, &job->mask, "all", NULL },
+        { "start", "N", "the first sample to read", flag_set_index, &job->start, "0", NULL },
+        { "count", "N", "how many samples to read", flag_set_count, &job->count, "all", NULL },
+        { "channels", "LIST", "the channels to use, such as 0-2,5; or how many one raw file "
+          "interleaves", set_recording_option, file, "all", NULL },
+        { "num_channels", "N", "how many channels each file interleaves",
+          set_recording_option, file, NULL, NULL },
+        { "format", "TYPE", "cf32, cf64, ci16, ci8, cu8 or any SigMF type; or sigmf, wav, "
+          "npy, iqf", set_recording_option, file, "from the file", NULL },
+        { "sample_rate", "HZ", "samples a second", set_recording_option, file,
+          "from the file, or 1", NULL },
+        { "center_freq", "HZ", "added to every frequency", set_recording_option, file,
+          "from the file, or 0", NULL },
+        { "real_input", NULL, "a stereo WAV is two real channels, not I/Q",
+          set_recording_option, file, NULL, NULL },
+        { "iq", NULL, "real channels are pairs of I and Q", set_iq, file, NULL, NULL },
+        { "output", "", "how to print the results", flag_set_choice, &job->output,
+          "table", OUTPUT_NAMES },
+        { "quiet", NULL, "no summary and no progress bar", flag_set_switch, &job->quiet,
+          NULL, NULL },
+    };
+    /* clang-format on */
+    flags_add(&job->line, flags, COUNT_OF(flags));
+}
+
+static void add_core_flags(analysis* job)
+{
+    static const char* const value_names[] = { [SR_OPTION_INTEGER] = "N",
+                                               [SR_OPTION_NUMBER] = "X",
+                                               [SR_OPTION_BOOLEAN] = NULL,
+                                               [SR_OPTION_CHOICE] = "" };
+    for (size_t i = 0; sr_option_at(i); i++) {
+        const sr_option_info* option = sr_option_at(i);
+        const command_flag added = {
+            .name = option->name,
+            .value =
+                option->kind < COUNT_OF(value_names) ? value_names[option->kind] : "X",
+            .help = option->help,
+            .set = set_core_option,
+            .target = job->options,
+            .fallback =
+                strcmp(option->name, "track") == 0 ? "true" : option->default_text,
+            .choices = option->choices,
+        };
+        flags_add(&job->line, &added, 1);
+    }
+}
+
+static void describe_recording(const analysis* job)
+{
+    const uint64_t length = sr_recording_length(job->recording);
+    const double rate = sr_recording_sample_rate(job->recording);
+    const double center = sr_recording_center_freq(job->recording);
+    char size[48] = "";
+    char units[96] = "no sample rate: frequencies are in cycles per sample";
+    if (length != SR_UNKNOWN_LENGTH) {
+        snprintf(size, sizeof size, "%" PRIu64 " samples, ", length);
+    }
+    if (rate > 0) {
+        snprintf(units, sizeof units, "%.12g S/s, centre %.12g Hz", rate, center);
+    }
+    console_say("%s", sr_recording_description(job->recording));
+    console_say("%s%s; frames of %zu", size, units, sr_framer_frame_len(job->framer));
+}
+
+sr_status analysis_open(analysis* job, int argc, char** argv)
+{
+    job->options = sr_options_create();
+    job->recording_options = sr_recording_options_create();
+    if (!job->options || !job->recording_options) {
+        return OUT_OF_MEMORY();
+    }
+    TRY(sr_options_set(job->options, "track", "true"));
+    add_file_flags(job);
+    add_core_flags(job);
+    TRY(flags_parse(&job->line, argc, argv));
+    if (job->line.showed_help) {
+        return SR_OK;
+    }
+    if (job->line.num_operands == 0) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "no recording: name a FILE, or - for a pipe (see superres %s --help)",
+                    argv[0]);
+    }
+    TRY(sr_recording_open(&job->recording,
+                          job->line.operands,
+                          job->line.num_operands,
+                          job->recording_options));
+    TRY(sr_framer_create(
+        &job->framer, job->recording, job->frame_len, job->hop, job->start, job->count));
+    if (!job->quiet) {
+        describe_recording(job);
+    }
+    analysis_show_warnings(job);
+    return SR_OK;
+}
+
+void analysis_close(analysis* job)
+{
+    if (job->recording) {
+        analysis_show_warnings(job);
+    }
+    sr_framer_destroy(job->framer);
+    sr_recording_close(job->recording);
+    sr_recording_options_destroy(job->recording_options);
+    sr_options_destroy(job->options);
+}
+
+void analysis_show_warnings(analysis* job)
+{
+    while (sr_recording_warning(job->recording, job->num_warnings_shown)) {
+        console_say("warning: %s",
+                    sr_recording_warning(job->recording, job->num_warnings_shown++));
+    }
+}
+
+uint64_t analysis_length(const analysis* job)
+{
+    const uint64_t length = sr_recording_length(job->recording);
+    const uint64_t rest = length == SR_UNKNOWN_LENGTH ? length : length - job->start;
+    return job->count > 0 && job->count < rest ? job->count : rest;
+}

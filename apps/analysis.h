@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef SUPERRES_APPS_ANALYSIS_H
+#define SUPERRES_APPS_ANALYSIS_H
+
+#include "flags.h"
+
+#include <superres/io.h>
+#include <superres/superres.h>
+
+/* What `estimate` and `doa` share: their flags, the open recording and its framer. */
+typedef struct {
+    command_line line;
+    sr_options* options;
+    sr_recording_options* recording_options;
+    uint64_t frame_len;
+    uint64_t hop;
+    uint64_t start;
+    uint64_t count;
+    const char* mask;
+    size_t output; /* an index into OUTPUT_NAMES */
+    bool quiet;
+
+    sr_recording* recording;
+    sr_framer* framer;
+    size_t num_warnings_shown;
+} analysis;
+
+/* Adds the shared flags to the command's own, parses, and opens the recording; unless
+ * help was asked for, which leaves the framer NULL. */
+sr_status analysis_open(analysis* job, int argc, char** argv);
+void analysis_close(analysis* job);
+
+/* Prints the recording's warnings that are new. */
+void analysis_show_warnings(analysis* job);
+
+/* The sample periods to be read; SR_UNKNOWN_LENGTH for a pipe without --count. */
+uint64_t analysis_length(const analysis* job);
+
+#endif

@@ -1,0 +1,264 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* superres doa */
+#include "commands.h"
+#include "console.h"
+#include "run.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char USAGE[] =
+    "Usage: superres doa [OPTION...] FILE...\n\n"
+    "Prints the directions of the sources that a linear array sees, frame by frame, in\n"
+    "degrees from broadside, positive toward the higher positions. The channels are the\n"
+    "elements and the samples are snapshots; a recording of one channel is taken as one\n"
+    "snapshot a frame, a sample an element.\n";
+
+typedef struct {
+    analysis job;
+    number_list positions;
+    double spacing;
+    number_list gains;
+    number_list phases;
+    const char* reference;
+    double reference_angle;
+
+    bool samples_are_elements;
+    size_t num_elements;
+    size_t num_snapshots;
+    int32_t whole_positions[MAX_LIST_LEN];
+    uint8_t mask[MAX_LIST_LEN];
+    double responses[MAX_LIST_LEN][2]; /* [element][real, imaginary] */
+} array_settings;
+
+typedef struct {
+    const array_settings* settings;
+    sr_doa* doa;
+    const void* elements[MAX_LIST_LEN];
+} array_solver;
+
+/* Lost snapshots are NaN, which the core leaves out. */
+static sr_frame view_as_array(array_solver* solver, const sr_recorded_frame* recorded)
+{
+    const array_settings* settings = solver->settings;
+    for (size_t element = 0; element < settings->num_elements; element++) {
+        solver->elements[element] = recorded->samples + 2 * element;
+    }
+    return (sr_frame){ .channels = solver->elements,
+                       .format = SR_COMPLEX_DOUBLE,
+                       .length =
+                           settings->samples_are_elements ? 1 : recorded->frame->length,
+                       .stride = settings->num_elements,
+                       .mask = settings->mask };
+}
+
+static sr_status create(void** created, const void* context, const sr_options* options)
+{
+    const array_settings* settings = context;
+    array_solver* solver = *created = calloc(1, sizeof *solver);
+    if (!solver) {
+        return OUT_OF_MEMORY();
+    }
+    solver->settings = settings;
+    TRY(sr_doa_create(&solver->doa,
+                      settings->num_elements,
+                      settings->num_snapshots,
+                      settings->positions.count > 0 ? settings->whole_positions : NULL,
+                      settings->spacing,
+                      options));
+    return sr_doa_set_calibration(solver->doa, &settings->responses[0][0]);
+}
+
+static sr_status create_result(void* solver, sr_result** result)
+{
+    return sr_doa_result_create(result, ((array_solver*)solver)->doa);
+}
+
+static sr_status solve(void* solver, const sr_recorded_frame* recorded, sr_result* result)
+{
+    const sr_frame frame = view_as_array(solver, recorded);
+    return sr_doa_estimate(((array_solver*)solver)->doa, &frame, result);
+}
+
+static void interrupt(void* solver) { sr_doa_interrupt(((array_solver*)solver)->doa); }
+
+static void destroy(void* solver)
+{
+    if (solver) {
+        sr_doa_destroy(((array_solver*)solver)->doa);
+        free(solver);
+    }
+}
+
+static sr_status measure_array(array_settings* settings)
+{
+    const sr_recording* recording = settings->job.recording;
+    const size_t frame_len = sr_framer_frame_len(settings->job.framer);
+    const size_t num_channels = sr_recording_num_channels(recording);
+    if (sr_recording_is_real(recording)) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "direction finding needs complex samples: give --iq if the real "
+                    "channels are pairs of I and Q");
+    }
+    settings->samples_are_elements = num_channels == 1;
+    settings->num_elements = num_channels == 1 ? frame_len : num_channels;
+    settings->num_snapshots = num_channels == 1 ? 1 : frame_len;
+    if (settings->num_elements > MAX_LIST_LEN) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "the recording has %zu channel%s, but an array has 2 to %d elements: "
+                    "name a file for each, or give --num-channels or --channels",
+                    num_channels,
+                    num_channels == 1 ? "" : "s",
+                    MAX_LIST_LEN);
+    }
+    if (num_channels == 1 && !settings->job.quiet) {
+        console_say("one channel: taking each frame as one snapshot of %zu elements",
+                    frame_len);
+    }
+    return SR_OK;
+}
+
+static sr_status
+check_length(const char* name, const number_list* list, size_t num_elements)
+{
+    if (list->count > 0 && list->count != num_elements) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "--%s has %zu numbers for %zu elements: give one for each",
+                    name,
+                    list->count,
+                    num_elements);
+    }
+    return SR_OK;
+}
+
+static sr_status describe_elements(array_settings* settings)
+{
+    const size_t count = settings->num_elements;
+    TRY(check_length("positions", &settings->positions, count));
+    TRY(check_length("gains", &settings->gains, count));
+    TRY(check_length("phases", &settings->phases, count));
+    for (size_t i = 0; i < count; i++) {
+        const double position = settings->positions.items[i];
+        if (position != floor(position) || fabs(position) > INT32_MAX) {
+            return FAIL(SR_ERROR_ARGUMENT,
+                        "--positions holds %g: give whole numbers, in units of --spacing",
+                        position);
+        }
+        const double gain = settings->gains.count > 0 ? settings->gains.items[i] : 1;
+        settings->whole_positions[i] = (int32_t)position;
+        settings->responses[i][0] = gain * cos(settings->phases.items[i] * M_PI / 180);
+        settings->responses[i][1] = gain * sin(settings->phases.items[i] * M_PI / 180);
+        settings->mask[i] = 1;
+    }
+    const char* mask = settings->job.mask;
+    return mask ? sr_mask_load(mask, count, settings->mask) : SR_OK;
+}
+
+/* Measures the responses on the first frame of the reference recording. */
+static sr_status
+calibrate_on(array_settings* settings, array_solver* solver, sr_recording* reference)
+{
+    const size_t num_channels = sr_recording_num_channels(settings->job.recording);
+    if (sr_recording_num_channels(reference) != num_channels ||
+        sr_recording_is_real(reference)) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "it is %s, not %zu complex channels like the recording",
+                    sr_recording_description(reference),
+                    num_channels);
+    }
+    size_t frame_len = sr_framer_frame_len(settings->job.framer);
+    if (!settings->samples_are_elements &&
+        sr_recording_longest_stretch(reference) < frame_len) {
+        frame_len = sr_recording_longest_stretch(reference);
+    }
+    sr_framer* framer = NULL;
+    const sr_recorded_frame* recorded = NULL;
+    TRY(sr_framer_create(&framer, reference, frame_len, 0, 0, 0));
+    sr_status status = sr_framer_next(framer, &recorded);
+    if (status == SR_OK) {
+        const sr_frame frame = view_as_array(solver, recorded);
+        status = sr_doa_calibrate(solver->doa, &frame, settings->reference_angle);
+    }
+    sr_framer_destroy(framer);
+    memcpy(settings->responses,
+           sr_doa_calibration(solver->doa),
+           settings->num_elements * sizeof settings->responses[0]);
+    return status;
+}
+
+static sr_status calibrate(array_settings* settings, array_solver* solver)
+{
+    if (settings->gains.count > 0 || settings->phases.count > 0) {
+        return FAIL(SR_ERROR_ARGUMENT,
+                    "--calibrate measures --gains and --phases: drop them");
+    }
+    sr_recording* reference = NULL;
+    sr_status status = sr_recording_open(
+        &reference, &settings->reference, 1, settings->job.recording_options);
+    if (status == SR_OK) {
+        status = calibrate_on(settings, solver, reference);
+    }
+    sr_recording_close(reference);
+    return status == SR_OK
+               ? SR_OK
+               : FAIL(status, "--calibrate %s: %s", settings->reference, sr_last_error());
+}
+
+/* What is done once, not by each thread. */
+static sr_status inspect_array(array_settings* settings)
+{
+    void* created = NULL;
+    sr_status status = create(&created, settings, settings->job.options);
+    array_solver* solver = created;
+    if (status == SR_OK && sr_doa_warning(solver->doa)) {
+        console_say("warning: %s", sr_doa_warning(solver->doa));
+    }
+    if (status == SR_OK && settings->reference) {
+        status = calibrate(settings, solver);
+    }
+    destroy(solver);
+    return status;
+}
+
+static sr_status find_directions(array_settings* settings)
+{
+    TRY(measure_array(settings));
+    TRY(describe_elements(settings));
+    TRY(inspect_array(settings));
+    const solver_kind kind = { settings, true,      create, create_result,
+                               solve,    interrupt, destroy };
+    return run_analysis(&settings->job, &kind);
+}
+
+sr_status doa_command(int argc, char** argv)
+{
+    array_settings settings = { .job.line.usage = USAGE, .spacing = 0.5 };
+    /* clang-format off */
+    const command_flag flags[] = {
+        { "positions", "LIST", "each element's place, in whole units of the spacing",
+          flag_set_list, &settings.positions, "0,1,2,...", NULL },
+        { "spacing", "X", "wavelengths per unit of position", flag_set_number,
+          &settings.spacing, "0.5", NULL },
+        { "num_snapshots", "N", "the same as --frame-len", flag_set_count,
+          &settings.job.frame_len, NULL, NULL },
+        { "mask", "MASK", "the live elements: 0-2,4, random:0.5[:SEED] or @FILE",
+          flag_set_text, &settings.job.mask, "all", NULL },
+        { "gains", "LIST", "each element's gain, to be divided out", flag_set_list,
+          &settings.gains, NULL, NULL },
+        { "phases", "LIST", "each element's phase in degrees, to be taken off",
+          flag_set_list, &settings.phases, NULL, NULL },
+        { "calibrate", "FILE", "measure both on a recording of one reference signal",
+          flag_set_text, &settings.reference, NULL, NULL },
+        { "reference_angle", "DEG", "where that signal comes from; 0 for a splitter",
+          flag_set_number, &settings.reference_angle, "0", NULL },
+    };
+    /* clang-format on */
+    flags_add(&settings.job.line, flags, COUNT_OF(flags));
+    sr_status status = analysis_open(&settings.job, argc, argv);
+    if (status == SR_OK && settings.job.framer) {
+        status = find_directions(&settings);
+    }
+    analysis_close(&settings.job);
+    return status;
+}

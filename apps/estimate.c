@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* superres estimate */
+#include "commands.h"
+#include "run.h"
+
+#include <stdlib.h>
+
+static const char USAGE[] =
+    "Usage: superres estimate [OPTION...] FILE...\n\n"
+    "Prints the tones that the channels of a recording share, frame by frame.\n"
+    "FILE is SigMF, WAV, NumPy, KrakenSDR or raw samples, or - for a pipe.\n"
+    "Several files are the channels of one recording.\n";
+
+typedef struct {
+    const analysis* job;
+    uint8_t* mask; /* [frame_len] */
+} tone_settings;
+
+static sr_status create(void** solver, const void* context, const sr_options* options)
+{
+    const tone_settings* settings = context;
+    const size_t frame_len = sr_framer_frame_len(settings->job->framer);
+    const size_t num_channels = sr_recording_num_channels(settings->job->recording);
+    sr_estimator* estimator = NULL;
+    TRY(sr_estimator_create(&estimator, frame_len, num_channels, options));
+    *solver = estimator;
+    return sr_estimator_check_mask(estimator, settings->mask, frame_len);
+}
+
+static sr_status create_result(void* solver, sr_result** result)
+{
+    return sr_result_create(result, solver);
+}
+
+static sr_status solve(void* solver, const sr_recorded_frame* frame, sr_result* result)
+{
+    TRY(sr_estimator_set_units(solver, frame->sample_rate, frame->center_freq));
+    return sr_estimate(solver, frame->frame, result);
+}
+
+static void interrupt(void* solver) { sr_estimator_interrupt(solver); }
+
+static void destroy(void* solver) { sr_estimator_destroy(solver); }
+
+static sr_status estimate(analysis* job, tone_settings* settings)
+{
+    const sr_recording* recording = job->recording;
+    const size_t frame_len = sr_framer_frame_len(job->framer);
+    const double rate = sr_recording_sample_rate(recording);
+    TRY(sr_options_set_number(job->options, "sample_rate", rate > 0 ? rate : 1));
+    TRY(sr_options_set_number(
+        job->options, "center_freq", sr_recording_center_freq(recording)));
+    TRY(sr_options_set_number(
+        job->options, "real_input", sr_recording_is_real(recording)));
+
+    settings->mask = malloc(frame_len);
+    if (!settings->mask) {
+        return OUT_OF_MEMORY();
+    }
+    TRY(sr_mask_load(job->mask ? job->mask : "all", frame_len, settings->mask));
+    sr_framer_set_mask(job->framer, settings->mask);
+
+    const solver_kind kind = { settings, false,     create, create_result,
+                               solve,    interrupt, destroy };
+    return run_analysis(job, &kind);
+}
+
+sr_status estimate_command(int argc, char** argv)
+{
+    analysis job = { .line.usage = USAGE };
+    tone_settings settings = { .job = &job };
+    sr_status status = analysis_open(&job, argc, argv);
+    if (status == SR_OK && job.framer) {
+        status = estimate(&job, &settings);
+    }
+    free(settings.mask);
+    analysis_close(&job);
+    return status;
+}

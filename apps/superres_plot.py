@@ -1,0 +1,327 @@
+#!/usr/bin/env python3
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws the JSON Lines of `superres estimate` or `superres doa`.
+
+By default, the tones against time; with --frame, one frame's lines over its FFT.
+"""
+import argparse
+import codecs
+import dataclasses
+import io
+import json
+import os
+import sys
+import warnings
+from typing import Any, Iterator, Optional, TextIO
+
+try:
+    import matplotlib
+    import numpy as np
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+except ImportError as missing:
+    sys.exit(f"superres-plot: {missing}: install python3-matplotlib")
+
+SIZE_INCHES = (10, 5.5)
+FFT_PADDING = 16
+MAX_ERROR_BARS = 2000
+RECORDING_OPTIONS = ("format", "channels", "num_channels")
+
+
+class InputError(Exception):
+    """A fault that the user can mend."""
+
+
+@dataclasses.dataclass
+class Frame:
+    """What the pictures need from one line."""
+
+    offset: int
+    frame_len: int
+    sample_rate: float
+    center_freq: float
+    has_angles: bool
+    values: np.ndarray  # (K,): Hz, or degrees
+    stds: np.ndarray
+    snr_db: np.ndarray
+    amplitudes: np.ndarray  # (K, L); empty for an array
+
+    @classmethod
+    def parse(cls, fields: dict[str, Any]) -> "Frame":
+        has_angles = "angles" in fields
+        keys = ("angles", "angle_std") if has_angles else ("frequencies", "freq_std")
+        values, stds, snr_db = (np.array(fields[key], float, ndmin=1) for key in (*keys, "snr_db"))
+        if not values.shape == stds.shape == snr_db.shape == (len(values),):
+            raise ValueError("its lists differ in length")
+        shape = (0, 0, 2) if has_angles else (len(values), int(fields["num_channels"]), 2)
+        parts = np.array([] if has_angles else fields["amplitudes"], float).reshape(shape)
+        frame = cls(
+            int(fields["offset"]), int(fields["frame_len"]), float(fields["sample_rate"]),
+            float(fields["center_freq"]), has_angles, values, stds, snr_db, parts @ [1, 1j],
+        )
+        if not (0 < frame.sample_rate < np.inf and 0 < frame.frame_len <= 2**20):
+            raise ValueError("its sample_rate or frame_len is out of range")
+        return frame
+
+
+def open_text(path: str) -> TextIO:
+    """Windows shells redirect to UTF-16, and editors add a byte-order mark."""
+    if path == "-" and sys.stdin.isatty():
+        raise InputError("name a file of JSON Lines, or pipe them in (see --help)")
+    stream = open(0 if path == "-" else path, "rb")
+    start = stream.peek(4)[:4]
+    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+        encoding = "utf-32"
+    elif start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        encoding = "utf-16"
+    elif 0 in start[:2]:
+        encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    return io.TextIOWrapper(stream, encoding, errors="replace")
+
+
+def read_frames(path: str) -> Iterator[Frame]:
+    with open_text(path) as lines:
+        for number, line in enumerate(lines, 1):
+            text = line.strip("\ufeff\x1a \t\r\n")
+            # With 2>&1 the program's notes land among the results.
+            if not text or text.startswith("superres: "):
+                continue
+            try:
+                yield Frame.parse(json.loads(text))
+            except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
+                if number > 1 and text.startswith("{") and not line.endswith("\n"):
+                    say(f"warning: {path}, line {number}, is cut off: leaving it out")
+                    return
+                cause = f"it has no {error}" if isinstance(error, KeyError) else error
+                raise InputError(
+                    f"{path}, line {number}, is not an estimate ({cause}):"
+                    " give what superres prints with --output jsonl"
+                ) from None
+
+
+def say(message: str) -> None:
+    print(f"superres-plot: {message}", file=sys.stderr)
+
+
+@dataclasses.dataclass
+class Scale:
+    """Turns values into the numbers on an axis."""
+
+    label: str
+    origin: float = 0
+    unit: float = 1
+
+    @classmethod
+    def fitting(cls, frame: Frame, values: np.ndarray) -> "Scale":
+        if frame.has_angles:
+            return cls("angle from broadside (degrees)")
+        if frame.sample_rate == 1:
+            return cls("frequency (cycles per sample)")
+        # A narrow band far up would need a dozen digits on every tick.
+        is_narrow = np.ptp(values) < 1e-4 * abs(frame.center_freq)
+        origin = frame.center_freq if is_narrow else 0
+        name, unit = unit_for(np.max(np.abs(values - origin)))
+        origin_name, origin_unit = unit_for(abs(origin))
+        offset = f" from {origin / origin_unit:.12g} {origin_name}" if origin else ""
+        return cls(f"frequency ({name}{offset})", origin, unit)
+
+    def __call__(self, values: Any) -> Any:
+        return (values - self.origin) / self.unit
+
+
+def unit_for(hertz: float) -> tuple[str, float]:
+    units = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3))
+    return next(((name, unit) for name, unit in units if hertz >= 2 * unit), ("Hz", 1))
+
+
+def note_nothing_found(axes: Axes) -> None:
+    axes.text(0.5, 0.9, "nothing found", transform=axes.transAxes, ha="center", color="0.4")
+
+
+def draw_history(axes: Axes, frames: list[Frame]) -> None:
+    first = frames[0]
+    starts = np.array([frame.offset / frame.sample_rate for frame in frames])
+    times = np.repeat(starts, [len(frame.values) for frame in frames])
+    values, stds, snr_db = (
+        np.concatenate([getattr(frame, name) for frame in frames])
+        for name in ("values", "stds", "snr_db")
+    )
+    scale = Scale.fitting(first, values if len(values) else np.array([first.center_freq]))
+    has_bars = 0 < len(values) <= MAX_ERROR_BARS
+    # Strong tones go on top, and error bars do not widen the view.
+    order = np.argsort(snr_db)
+    dots = axes.scatter(
+        times[order], scale(values[order]), c=snr_db[order], s=18 if has_bars else 3,
+        linewidths=0, zorder=3, plotnonfinite=True, rasterized=not has_bars,
+        cmap=matplotlib.colormaps["viridis"].with_extremes(bad="0.5"),
+    )
+    axes.update_datalim(np.column_stack([starts, starts]), updatey=False)
+    axes.autoscale_view()
+    axes.set_autoscale_on(False)
+    if has_bars:
+        axes.vlines(times, scale(values - 2 * stds), scale(values + 2 * stds), "0.6", lw=0.8)
+    if len(values):
+        axes.figure.colorbar(dots, ax=axes, label="SNR (dB)", pad=0.02)
+    else:
+        note_nothing_found(axes)
+    axes.set_xlabel("start of frame (samples)" if first.sample_rate == 1 else "start of frame (s)")
+    axes.set_ylabel(scale.label)
+    count = f"{len(frames)} frame{'s' if len(frames) > 1 else ''}"
+    axes.set_title(count + (", bars ±2σ" if has_bars else ""), loc="right", color="0.4", size=10)
+
+
+def read_samples(frame: Frame, arguments: argparse.Namespace) -> np.ndarray:
+    try:
+        from gnuradio.superres import open_recording
+    except ImportError as error:
+        raise InputError(f"--recording needs the Python package: {error}") from None
+    options = {name: getattr(arguments, name) for name in (*RECORDING_OPTIONS, "real_input")}
+    with open_recording(arguments.recording, **options) as recording:
+        samples: np.ndarray = recording.read(frame.offset, frame.frame_len)
+    if samples.shape != (frame.frame_len, frame.amplitudes.shape[1]):
+        raise InputError(
+            f"the frame at sample {frame.offset} is {frame.frame_len} samples on"
+            f" {frame.amplitudes.shape[1]} channels, but the recording has {len(samples)} on"
+            f" {samples.shape[1]} there: give the files and --channels that superres had"
+        )
+    return samples
+
+
+def fitted_samples(frame: Frame) -> np.ndarray:
+    cycles = (frame.values - frame.center_freq) / frame.sample_rate
+    return np.exp(2j * np.pi * np.outer(range(frame.frame_len), cycles)) @ frame.amplitudes
+
+
+def decibels(power: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(np.maximum(power, 1e-300))
+
+
+def spectrum(frame: Frame, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Hz, and dB scaled so that a lone tone peaks at its amplitude."""
+    size = max(min(FFT_PADDING * len(samples), 2**20), 2048)
+    present = np.isfinite(samples).all(axis=1)
+    is_real = not np.iscomplexobj(samples)
+    gain = (2 if is_real else 1) / max(np.count_nonzero(present), 1)
+    power = np.zeros(size)
+    for channel in samples.T:
+        power += np.abs(gain * np.fft.fft(np.where(present, channel, 0), size)) ** 2
+    cycles, power = np.fft.fftshift(np.fft.fftfreq(size)), np.fft.fftshift(power)
+    shown = cycles >= (0 if is_real else -0.5)
+    hertz = frame.center_freq + frame.sample_rate * cycles[shown]
+    return hertz, decibels(power[shown] / samples.shape[1])
+
+
+def draw_spectrum(axes: Axes, frame: Frame, hertz: np.ndarray, fft: np.ndarray, name: str) -> None:
+    scale = Scale.fitting(frame, hertz)
+    levels = decibels(np.mean(np.abs(frame.amplitudes) ** 2, axis=1))
+    top = np.max([fft.max(), *levels]) + 6
+    bottom = max(np.min([np.percentile(fft, 10), *levels]) - 10, top - 140)
+    axes.plot(scale(hertz), fft, color="C0", lw=0.9, label=name)
+    axes.vlines(scale(frame.values), bottom, levels, color="C3", lw=1.2)
+    axes.set(xlim=scale(hertz[[0, -1]]), ylim=(bottom, top), xlabel=scale.label)
+    axes.set_ylabel("amplitude (dB)")
+    if len(levels):
+        axes.errorbar(
+            scale(frame.values), levels, xerr=2 * np.nan_to_num(frame.stds) / scale.unit,
+            fmt="o", color="C3", ms=4, capsize=3, label="estimates, ±2σ",
+        )
+    else:
+        note_nothing_found(axes)
+
+
+def draw_frame(figure: Figure, frame: Frame, arguments: argparse.Namespace) -> None:
+    if frame.has_angles:
+        raise InputError("--frame draws tones, and these are directions: leave it out")
+    if arguments.recording:
+        samples, name = read_samples(frame, arguments), "FFT of the frame"
+    else:
+        samples, name = fitted_samples(frame), "FFT of the fitted tones"
+        say("drawing the FFT of the fitted tones; --recording FILE draws that of the samples")
+    hertz, fft = spectrum(frame, samples)
+
+    # Across the whole band, lines within a bin of each other are one: add a close-up.
+    margin = 6 * frame.sample_rate / frame.frame_len
+    wants_close_up = len(frame.values) > 0 and frame.frame_len > 64
+    panels = figure.subplots(1, 2 if wants_close_up else 1, squeeze=False)[0]
+    draw_spectrum(panels[0], frame, hertz, fft, name)
+    panels[0].set_title(f"frame at sample {frame.offset}", size=10)
+    panels[0].legend(loc="best", fontsize=9)
+    if wants_close_up:
+        strongest = frame.values[np.argmax(np.linalg.norm(frame.amplitudes, axis=1))]
+        near = np.argsort(np.abs(hertz - strongest))[:round(2 * margin / (hertz[1] - hertz[0]))]
+        near.sort()
+        draw_spectrum(panels[1], frame, hertz[near], fft[near], name)
+        panels[1].set_title("12 bins around the strongest tone", size=10)
+
+
+def draw(figure: Figure, arguments: argparse.Namespace) -> None:
+    frames = list(read_frames(arguments.file))
+    if not frames:
+        raise InputError(f"{arguments.file} holds no estimates")
+    if len({frame.has_angles for frame in frames}) > 1:
+        raise InputError(f"{arguments.file} mixes tones and directions: split it")
+    if arguments.frame is None and not arguments.recording:
+        draw_history(figure.subplots(), frames)
+    elif -len(frames) <= (arguments.frame or 0) < len(frames):
+        draw_frame(figure, frames[arguments.frame or 0], arguments)
+    else:
+        raise InputError(f"--frame is {arguments.frame}: give 0 to {len(frames) - 1}")
+    for axes in figure.axes:
+        if axes.get_label() != "<colorbar>":
+            axes.grid(alpha=0.25)
+            axes.ticklabel_format(useOffset=False, style="plain")
+            axes.locator_params(axis="x", nbins=6)
+    if arguments.title:
+        figure.suptitle(arguments.title, parse_math=False)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="superres-plot", description=__doc__)
+    add = parser.add_argument
+    add("file", nargs="?", default="-", help="JSON Lines; - or none for a pipe")
+    add("-o", "--output", metavar="PICTURE",
+        help="a .png, .svg or .pdf file; by default a window, or without a screen FILE.png")
+    add("--title")
+    add("--frame", type=int, metavar="N", help="draw frame N, counted from 0; -1 is the last")
+    add("--recording", action="extend", nargs="+", metavar="FILE",
+        help="the samples of that frame's FFT; without them it is that of the fitted tones")
+    for name in RECORDING_OPTIONS:
+        add(f"--{name.replace('_', '-')}", help="as for superres estimate")
+    for name, action in (("--real-input", "store_true"), ("--iq", "store_false")):
+        add(name, dest="real_input", action=action, default=None, help="as for superres estimate")
+    return parser.parse_args()
+
+
+def choose_output(arguments: argparse.Namespace) -> Optional[str]:
+    """None for a window."""
+    if arguments.output or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        return arguments.output
+    path = "superres.png" if arguments.file == "-" else f"{arguments.file}.png"
+    say(f"there is no screen: writing {path}")
+    return path
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    output = choose_output(arguments)
+    if output:
+        figure = Figure(SIZE_INCHES, layout="constrained")
+        draw(figure, arguments)
+        figure.savefig(output, dpi=120)
+    else:
+        from matplotlib import pyplot
+
+        draw(pyplot.figure(figsize=SIZE_INCHES, layout="constrained"), arguments)
+        pyplot.show()
+
+
+if __name__ == "__main__":
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    try:
+        main()
+    except (InputError, OSError, ValueError) as failure:
+        sys.exit(f"superres-plot: error: {failure}")
+    except KeyboardInterrupt:
+        sys.exit(130)

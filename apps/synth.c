@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* superres synth */
+#include "commands.h"
+#include "console.h"
+#include "scene.h"
+#include "signals.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <jansson.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+static const char USAGE[] =
+    "Usage: superres synth [OPTION...] NAME\n\n"
+    "Writes tones in noise to NAME.sigmf-data, and the truth to NAME.sigmf-meta.\n"
+    "By default, two tones half a bin apart, which an FFT of 1024 samples sees as one.\n";
+
+static const char RECORDER[] = "superres synth";
+
+/* Written under a temporary name, so that a failure leaves the old file alone. */
+typedef struct {
+    char path[PATH_MAX];
+    char temporary[PATH_MAX + 32];
+    FILE* stream;
+} new_file;
+
+typedef struct {
+    command_line line;
+    test_scene scene;
+    uint64_t count;
+    bool force;
+    new_file data;
+    new_file metadata;
+} synth_job;
+
+static sr_status fail_to_write(const new_file* file)
+{
+    return FAIL(SR_ERROR_IO, "cannot write %s: %s", file->path, strerror(errno));
+}
+
+static sr_status create_file(new_file* file, const char* name, const char* suffix)
+{
+    const char* dot = strrchr(name, '.');
+    const bool has_suffix =
+        dot && (!strcmp(dot, ".sigmf") || !strcmp(dot, ".sigmf-meta") ||
+                !strcmp(dot, ".sigmf-data"));
+    const int length = (int)(has_suffix ? (size_t)(dot - name) : strlen(name));
+    snprintf(file->path, sizeof file->path, "%.*s%s", length, name, suffix);
+    snprintf(file->temporary,
+             sizeof file->temporary,
+             "%.*s%s.%d",
+             length,
+             name,
+             suffix,
+             getpid());
+    file->stream = fopen(file->temporary, "wbx");
+    return file->stream ? SR_OK : fail_to_write(file);
+}
+
+static void discard_file(new_file* file)
+{
+    if (file->stream) {
+        fclose(file->stream);
+        unlink(file->temporary);
+    }
+}
+
+/* An earlier scene may go, but a capture cannot be made again. */
+static sr_status check_replaceable(const synth_job* job)
+{
+    json_t* old = json_load_file(job->metadata.path, 0, NULL);
+    const char* recorder = json_string_value(
+        json_object_get(json_object_get(old, "global"), "core:recorder"));
+    const bool is_ours = recorder && strcmp(recorder, RECORDER) == 0;
+    json_decref(old);
+    const char* path =
+        access(job->data.path, F_OK) == 0 ? job->data.path : job->metadata.path;
+    if (!job->force && !is_ours && access(path, F_OK) == 0) {
+        return FAIL(
+            SR_ERROR_IO,
+            "%s exists, and is no test scene: choose another name, or give --force",
+            path);
+    }
+    return SR_OK;
+}
+
+static sr_status check_room(const synth_job* job)
+{
+    const double needed =
+        (double)job->count * (double)job->scene.num_channels * 2 * sizeof(float);
+    struct statvfs disk;
+    if (statvfs(job->data.temporary, &disk) == 0 && disk.f_blocks > 0 &&
+        needed > (double)disk.f_bfree * (double)disk.f_frsize) {
+        return FAIL(SR_ERROR_IO,
+                    "no space for the %.3g bytes of %s: lower --count",
+                    needed,
+                    job->data.path);
+    }
+    return SR_OK;
+}
+
+static uint8_t* put_little_endian(uint8_t* bytes, float value)
+{
+    uint32_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    for (size_t i = 0; i < sizeof bits; i++) {
+        *bytes++ = (uint8_t)(bits >> 8 * i);
+    }
+    return bytes;
+}
+
+static sr_status write_samples(synth_job* job)
+{
+    for (uint64_t index = 0; index < job->count; index++) {
+        double complex sample[SR_MAX_CHANNELS];
+        uint8_t bytes[SR_MAX_CHANNELS * 2 * sizeof(float)];
+        uint8_t* end = bytes;
+        scene_sample(&job->scene, index, sample);
+        for (size_t channel = 0; channel < job->scene.num_channels; channel++) {
+            end = put_little_endian(end, (float)creal(sample[channel]));
+            end = put_little_endian(end, (float)cimag(sample[channel]));
+        }
+        if (fwrite(bytes, end - bytes, 1, job->data.stream) != 1) {
+            return fail_to_write(&job->data);
+        }
+        if (signals_stop_requested()) {
+            return FAIL(SR_ERROR_IO, "interrupted");
+        }
+    }
+    return fflush(job->data.stream) == 0 ? SR_OK : fail_to_write(&job->data);
+}
+
+/* One annotation a tone, with the frequencies at which it starts and ends. */
+static json_t* describe_tones(const synth_job* job)
+{
+    const test_scene* scene = &job->scene;
+    const double sweep = scene->drift * (double)job->count / scene->sample_rate;
+    json_t* annotations = json_array();
+    for (size_t tone = 0; tone < scene->tones.count; tone++) {
+        const double start = scene->tones.items[tone];
+        char comment[128];
+        int length = snprintf(
+            comment, sizeof comment, "amplitude %g", scene->amplitudes.items[tone]);
+        if (scene->angles.count > 0) {
+            snprintf(comment + length,
+                     sizeof comment - length,
+                     ", from %g degrees",
+                     scene->angles.items[tone]);
+        }
+        /* clang-format off */
+        json_array_append_new(annotations, json_pack("{s:i, s:I, s:f, s:f, s:s, s:s}",
+            "core:sample_start", 0,
+            "core:sample_count", (json_int_t)job->count,
+            "core:freq_lower_edge", sweep < 0 ? start + sweep : start,
+            "core:freq_upper_edge", sweep < 0 ? start : start + sweep,
+            "core:label", "tone",
+            "core:comment", comment));
+        /* clang-format on */
+    }
+    return annotations;
+}
+
+static sr_status write_metadata(const synth_job* job)
+{
+    const test_scene* scene = &job->scene;
+    char description[128];
+    snprintf(description,
+             sizeof description,
+             "Test scene: white noise %g dB below amplitude 1, seed %" PRIu64,
+             scene->snr_db,
+             scene->seed);
+    /* clang-format off */
+    json_t* root = json_pack("{s:{s:s, s:s, s:f, s:I, s:s, s:s}, s:[{s:i, s:f}], s:o}",
+        "global",
+            "core:datatype", "cf32_le",
+            "core:version", "1.2.0",
+            "core:sample_rate", scene->sample_rate,
+            "core:num_channels", (json_int_t)scene->num_channels,
+            "core:recorder", RECORDER,
+            "core:description", description,
+        "captures",
+            "core:sample_start", 0,
+            "core:frequency", scene->center_freq,
+        "annotations", describe_tones(job));
+    /* clang-format on */
+    FILE* stream = job->metadata.stream;
+    const bool written = json_dumpf(root, stream, JSON_INDENT(2)) == 0 &&
+                         fputc('\n', stream) != EOF && fflush(stream) == 0;
+    json_decref(root);
+    return written ? SR_OK : fail_to_write(&job->metadata);
+}
+
+static sr_status write_scene(synth_job* job)
+{
+    if (job->line.num_operands != 1 || strcmp(job->line.operands[0], "-") == 0) {
+        return FAIL(SR_ERROR_ARGUMENT, "give the files one NAME: superres synth scene");
+    }
+    TRY(scene_prepare(&job->scene));
+    signals_catch_stop(NULL, NULL);
+    TRY(create_file(&job->data, job->line.operands[0], ".sigmf-data"));
+    TRY(create_file(&job->metadata, job->line.operands[0], ".sigmf-meta"));
+    TRY(check_replaceable(job));
+    TRY(check_room(job));
+    TRY(write_metadata(job));
+    TRY(write_samples(job));
+    if (rename(job->data.temporary, job->data.path) != 0) {
+        return fail_to_write(&job->data);
+    }
+    if (rename(job->metadata.temporary, job->metadata.path) != 0) {
+        return fail_to_write(&job->metadata);
+    }
+    console_say("wrote %s: %" PRIu64 " samples on %" PRIu64 " channels",
+                job->metadata.path,
+                job->count,
+                job->scene.num_channels);
+    for (size_t tone = 0; tone < job->scene.tones.count; tone++) {
+        console_say("a tone at %.12g Hz", job->scene.tones.items[tone]);
+    }
+    return SR_OK;
+}
+
+sr_status synth_command(int argc, char** argv)
+{
+    synth_job job = { .line.usage = USAGE, .count = 4096 };
+    test_scene* scene = &job.scene;
+    scene->sample_rate = 1e6;
+    scene->spacing = 0.5;
+    scene->snr_db = 20;
+    /* clang-format off */
+    const command_flag flags[] = {
+        { "tones", "LIST", "frequencies in Hz, centre included", flag_set_list,
+          &scene->tones, NULL, NULL },
+        { "amplitudes", "LIST", "one for each tone", flag_set_list, &scene->amplitudes,
+          "1", NULL },
+        { "snr", "DB", "of a tone of amplitude 1, per sample", flag_set_number,
+          &scene->snr_db, "20", NULL },
+        { "drift", "X", "of all tones, in Hz a second", flag_set_number, &scene->drift,
+          "0", NULL },
+        { "count", "N", "samples a channel", flag_set_count, &job.count, "4096", NULL },
+        { "channels", "N", "how many", flag_set_count, &scene->num_channels, "4", NULL },
+        { "num_channels", "N", "the same", flag_set_count, &scene->num_channels, NULL, NULL },
+        { "sample_rate", "HZ", "samples a second", flag_set_number, &scene->sample_rate,
+          "1M", NULL },
+        { "center_freq", "HZ", "the middle of the band", flag_set_number,
+          &scene->center_freq, "0", NULL },
+        { "angles", "LIST", "make the channels a linear array, with the tones arriving "
+          "from these degrees", flag_set_list, &scene->angles, NULL, NULL },
+        { "positions", "LIST", "each element's place, in units of the spacing",
+          flag_set_list, &scene->positions, "0,1,2,...", NULL },
+        { "spacing", "X", "wavelengths per unit of position", flag_set_number,
+          &scene->spacing, "0.5", NULL },
+        { "seed", "N", "of the phases and the noise", flag_set_index, &scene->seed, "0", NULL },
+        { "force", NULL, "replace a recording that is no test scene", flag_set_switch,
+          &job.force, NULL, NULL },
+    };
+    /* clang-format on */
+    flags_add(&job.line, flags, COUNT_OF(flags));
+    TRY(flags_parse(&job.line, argc, argv));
+    const sr_status status = job.line.showed_help ? SR_OK : write_scene(&job);
+    discard_file(&job.data);
+    discard_file(&job.metadata);
+    return status;
+}
