@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.19)
 project(gr-superres
   VERSION 1.0.0
   DESCRIPTION "Multichannel spectral super-resolution for GNU Radio"
@@ -11,7 +11,7 @@ option(ENABLE_WERROR "Treat compiler warnings as errors" OFF)
 option(ENABLE_SANITIZERS "Build with AddressSanitizer and UBSan" OFF)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
-include(GNUInstallDirs)
+include(InstallPaths)
 include(CompilerSettings)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -36,3 +36,6 @@ if(ENABLE_TESTING)
   add_subdirectory(tests)
   add_subdirectory(bench)
 endif()
+
+include(Install)
+include(Package)
