@@ -13,7 +13,7 @@ constexpr std::chrono::milliseconds time_slice(20);
 // In samples of all channels. From the first size on, a frame has a thread of its own, so
 // that stop() can interrupt it. From the second, the core's threads share one frame:
 // several at once would multiply both the memory and the delay.
-constexpr size_t slow_frame = size_t{ 1 } << 16;
+constexpr size_t slow_frame = size_t{ 1 } << 14;
 constexpr size_t huge_frame = 250000;
 
 frame_pool::shape

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each block's YAML, through grcc, against the block itself."""
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from shutil import which
+
+import pmt
+import pytest
+import yaml
+
+FOLDER = Path(__file__).resolve().parents[2] / "grc"
+NAMES = ["stream_estimator", "tagged_estimator", "doa_estimator", "subsampler"]
+
+
+def description(name):
+    return yaml.safe_load((FOLDER / f"superres_{name}.block.yml").read_text())
+
+
+def block(name, kind, **parameters):
+    states = dict(coordinate=[0, 0], rotation=0, state="enabled")
+    return dict(name=name, id=kind, parameters=parameters, states=states)
+
+
+def compile_flowgraph(folder, changes=None):
+    """All four blocks, with a variable in every parameter that has a callback."""
+    blocks, connections = [block("samp_rate", "variable", value="32000")], []
+    for name in NAMES:
+        about = description(name)
+        callbacks = " ".join(about["templates"]["callbacks"])
+        parameters = {}
+        for parameter in about["parameters"]:
+            if f"${{{parameter['id']}}}" in callbacks:
+                parameters[parameter["id"]] = variable = f"{name}_{parameter['id']}"
+                blocks.append(block(variable, "variable", value=parameter["default"]))
+        parameters.update((changes or {}).get(name, {}))
+        blocks.append(block(name, about["id"], **parameters))
+        blocks.append(block(f"{name}_in", "blocks_null_source"))
+        for port in range(4 if name == "doa_estimator" else 2):
+            connections.append([f"{name}_in", "0", name, str(port)])
+    blocks.append(block("out", "blocks_null_sink", num_inputs="2"))
+    connections += [["subsampler", port, "out", port] for port in "01"]
+    options = block("", "", id="all_blocks", generate_options="no_gui", run_options="run")
+    (folder / "all.grc").write_text(yaml.safe_dump(dict(
+        options=dict(parameters=options["parameters"], states=options["states"]),
+        blocks=blocks, connections=connections, metadata=dict(file_format=1))))
+    return subprocess.run([sys.executable, which("grcc"), "-o", folder, folder / "all.grc"],
+                          capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def graph(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("grc")
+    run = compile_flowgraph(folder)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return runpy.run_path(folder / "all_blocks.py")["all_blocks"]()
+
+
+def test_every_callback_is_taken(graph):
+    for name in dir(graph):
+        if name.startswith(tuple(f"set_{block}_" for block in NAMES)):
+            getattr(graph, name)(getattr(graph, name.removeprefix("set_")))
+    graph.set_stream_estimator_num_tones(3)
+    graph.set_subsampler_mask([0, 1, 5])
+    assert graph.stream_estimator.num_tones() == 3 and graph.subsampler.mask() == [0, 1, 5]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_message_ports_are_the_blocks_own(graph, name):
+    made = getattr(graph, name)
+    for side, ports in (("inputs", made.message_ports_in()), ("outputs", made.message_ports_out())):
+        declared = {port["id"] for port in description(name)[side] if port["domain"] == "message"}
+        assert declared == set(pmt.to_python(ports)) - {"system"}
+
+
+def test_an_assert_stops_a_bad_value(tmp_path):
+    run = compile_flowgraph(tmp_path, {"stream_estimator": {"frame_len": "2"}})
+    assert run.returncode != 0 and "frame_len" in run.stdout + run.stderr
