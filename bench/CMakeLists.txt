@@ -1,1 +1,3 @@
 add_subdirectory(timer)
+add_executable(objective_speed objective_speed.c)
+target_link_libraries(objective_speed PRIVATE superres_objects)

@@ -37,15 +37,15 @@ void sr_finder_free(sr_finder* finder)
     sr_factorisation_free(&finder->factorisation);
 }
 
-/* Takes a refined fit the rest of the way. */
-static void settle(sr_search* search, sr_fit* fit)
+/* Takes a refined fit the rest of the way. grown: the greedy search has nothing to add.
+ */
+static void settle(sr_search* search, sr_fit* fit, bool grown)
 {
-    const bool count_is_open = sr_is_counting(search) || sr_has_band(search);
     sr_prune(search, fit);
     const sr_fit before = *fit;
     sr_search_side_lobes(search, fit);
     sr_exchange_tones(search, fit);
-    if (count_is_open && (!sr_same_tones(&before, fit) || !sr_is_counting(search))) {
+    if (!grown || !sr_same_tones(&before, fit) || sr_has_band(search)) {
         sr_grow(search, fit);
         sr_prune(search, fit);
     }
@@ -58,7 +58,7 @@ static sr_finding find_greedily(sr_search* search)
                          .method = SR_GREEDY,
                          .converged = true };
     sr_grow(search, &found.fit);
-    settle(search, &found.fit);
+    settle(search, &found.fit, true);
     return found;
 }
 
@@ -142,7 +142,7 @@ static sr_finding factorise(sr_finder* finder, size_t num_tones)
         found.fit = sr_is_better(search, &early, &found.fit) ? early : found.fit;
     }
     if (search->options->refine) {
-        settle(search, &found.fit);
+        settle(search, &found.fit, false);
     }
     finder->evaluations += finder->factorisation.objective.evaluations;
     return found;

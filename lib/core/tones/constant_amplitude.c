@@ -21,8 +21,8 @@ typedef struct {
 typedef struct {
     sr_constant_amplitude* refiner;
     sr_fit fit, proposal;
-    size_t num_own;              /* unknowns a channel */
-    size_t mirror[SR_MAX_MODEL]; /* a tone's second column; 0 if it has none */
+    size_t num_own;       /* unknowns a channel */
+    const size_t* mirror; /* the projection's */
 } refinement;
 
 void sr_constant_amplitude_take(sr_constant_amplitude* refiner,
@@ -294,9 +294,7 @@ static void propose_start(refinement* self)
     const sr_projection* projection = self->refiner->projection;
     const size_t columns = projection->num_columns;
     const size_t channels = projection->observed->values.cols;
-    for (size_t c = self->fit.num_tones; c < columns; c++) {
-        self->mirror[projection->tone_of[c]] = c;
-    }
+
     for (size_t k = 0; k < self->fit.num_tones; k++) {
         const bool constrained = self->fit.kind[k] == SR_FREE;
         double magnitude = 0;
@@ -321,7 +319,9 @@ size_t sr_constant_amplitude_refine(sr_constant_amplitude* refiner,
                                     sr_deadline* deadline)
 {
     sr_projection* projection = refiner->projection;
-    refinement self = { .refiner = refiner, .fit = solution->fit };
+    refinement self = { .refiner = refiner,
+                        .fit = solution->fit,
+                        .mirror = projection->mirror_of };
     sr_project(projection, &self.fit);
     propose_start(&self);
     const size_t tones = self.fit.num_tones;

@@ -52,7 +52,9 @@ static void list_columns(sr_projection* projection)
     projection->num_columns = fit->num_tones;
     for (size_t k = 0; k < fit->num_tones; k++) {
         projection->tone_of[k] = k;
+        projection->mirror_of[k] = 0;
         if (projection->observed->real && fit->kind[k] == SR_FREE) {
+            projection->mirror_of[k] = projection->num_columns;
             projection->tone_of[projection->num_columns++] = k;
         }
     }
@@ -276,6 +278,38 @@ void sr_projection_residual(sr_projection* projection, sr_matrix residual)
     run_on_blocks(projection, subtract_tones, &job);
 }
 
+/* An entry of (A^H A)^-1, once `square` holds R^-H. */
+static sr_complex inverse_gram(const sr_projection* projection, size_t row, size_t col)
+{
+    const size_t size = projection->num_columns;
+    sr_complex sum = 0;
+    for (size_t i = sr_max(row, col); i < size; i++) {
+        sum +=
+            conj(projection->square[i + row * size]) * projection->square[i + col * size];
+    }
+    return sum;
+}
+
+/* s^H B^-1 s over the channels, where B is the tone's block of (A^H A)^-1. */
+static double
+gain_of(const sr_projection* projection, size_t tone, const double* channel_weight)
+{
+    const size_t mirror = projection->mirror_of[tone];
+    const double own = creal(inverse_gram(projection, tone, tone));
+    const sr_complex cross = mirror ? inverse_gram(projection, mirror, tone) / own : 0;
+    const double rest =
+        mirror ? creal(inverse_gram(projection, mirror, mirror)) - sr_abs2(cross) * own
+               : INFINITY;
+    double gain = 0;
+    for (size_t l = 0; l < projection->observed->values.cols; l++) {
+        const sr_complex* s = projection->amplitudes + l * projection->num_columns;
+        gain += (channel_weight ? channel_weight[l] : 1) *
+                (sr_abs2(s[tone]) / own +
+                 sr_abs2(s[mirror] - cross * s[tone]) / fmax(rest, 1e-15 * own));
+    }
+    return gain;
+}
+
 void sr_projection_gains(sr_projection* projection,
                          const double* channel_weight,
                          double* gains)
@@ -285,22 +319,12 @@ void sr_projection_gains(sr_projection* projection,
     if (size == 0 || isinf(projection->fit.cost)) {
         return;
     }
-    /* Column c of R^-H has the energy (A^H A)^-1 [c][c]. */
     for (size_t i = 0; i < size * size; i++) {
         projection->square[i] = i % (size + 1) == 0;
     }
     sr_solve_forward(projection->factor, size, projection->square, size);
-    for (size_t c = 0; c < size; c++) {
-        double overlap = 0;
-        double power = 0;
-        for (size_t d = c; d < size; d++) {
-            overlap += sr_abs2(projection->square[d + c * size]);
-        }
-        for (size_t l = 0; l < projection->observed->values.cols; l++) {
-            power += (channel_weight ? channel_weight[l] : 1) *
-                     sr_abs2(projection->amplitudes[c + l * size]);
-        }
-        gains[projection->tone_of[c]] += power / overlap;
+    for (size_t k = 0; k < projection->fit.num_tones; k++) {
+        gains[k] = gain_of(projection, k, channel_weight);
     }
 }
 

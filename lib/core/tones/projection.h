@@ -17,6 +17,7 @@ typedef struct {
     bool valid;
     size_t num_columns;               /* C */
     size_t tone_of[2 * SR_MAX_MODEL]; /* for each column */
+    size_t mirror_of[SR_MAX_MODEL];   /* a tone's second column; 0 if it has none */
 
     sr_complex* moments;    /* 2C x (2C + L): [A D]^H [A D Y] */
     sr_complex* amplitudes; /* C x L: S, at the observations' centre */

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "scene.h"
+#include <atomic>
+
+namespace {
+std::atomic<size_t> allocations{ 0 };
+}
+
+// The linker's --wrap sends the calls here, and names the originals.
+// NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses)
+#define COUNT(type, name, parameters, arguments)                                         \
+    extern "C" type __real_##name parameters;                                            \
+    extern "C" type __wrap_##name parameters                                             \
+    {                                                                                    \
+        allocations++;                                                                   \
+        return __real_##name arguments;                                                  \
+    }
+COUNT(void*, malloc, (size_t size), (size))
+COUNT(void*, calloc, (size_t count, size_t size), (count, size))
+COUNT(void*, memalign, (size_t alignment, size_t size), (alignment, size))
+COUNT(int,
+      posix_memalign,
+      (void** out, size_t alignment, size_t size),
+      (out, alignment, size))
+// NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses)
+
+class qa_allocation : public CppUnit::TestFixture
+{
+    CPPUNIT_TEST_SUITE(qa_allocation);
+    CPPUNIT_TEST(estimating_allocates_nothing);
+    CPPUNIT_TEST_SUITE_END();
+
+    void estimating_allocates_nothing()
+    {
+        for (const auto& method : METHODS) {
+            const size_t before_creating = allocations;
+            estimator shared(
+                scene(40000, 3, {}),
+                { { "method", method }, { "max_tones", "3" }, { "threads", "2" } });
+            const size_t before_estimating = allocations;
+            CPPUNIT_ASSERT(before_estimating > before_creating);
+            for (size_t length = 40000; length > 30; length = length * 4 / 7) {
+                scene input(length, 3, { -0.2, 0.1 }, 0.01);
+                input.keep("random:0.8");
+                shared.run(input);
+                CPPUNIT_ASSERT_EQUAL_MESSAGE(method + " at " + std::to_string(length),
+                                             before_estimating,
+                                             size_t(allocations));
+            }
+        }
+    }
+};
+
+CPPUNIT_TEST_SUITE_REGISTRATION(qa_allocation);
