@@ -14,4 +14,11 @@ from .masks import make_mask
 from .messages import parse_message
 from .result import Result
 
+try:
+    from .files import estimate_file
+    from .recording import Recording, RecordingWarning, open_recording
+except ModuleNotFoundError as _error:
+    if _error.name != f"{__name__}._io":  # which -DENABLE_APPS=OFF leaves out
+        raise
+
 __version__ = _version()
