@@ -13,12 +13,14 @@ typedef struct {
     output_style style;
     uint64_t num_printed;
     uint64_t num_failed;
+    sr_status last_failure;
     uint64_t num_skips_told;
 } run_state;
 
 static sr_status print_slot(run_state* run, const batch_slot* slot)
 {
     if (slot->status != SR_OK) {
+        run->last_failure = slot->status;
         if (run->num_failed++ == 0) {
             console_say("warning: skipping the frame at sample %" PRIu64 ": %s",
                         slot->frame.offset,
@@ -70,7 +72,7 @@ static sr_status conclude(const run_state* run)
     const uint64_t num_lost = sr_framer_num_lost_frames(run->job->framer);
     const uint64_t num_left_over = sr_framer_num_left_over(run->job->framer);
     if (run->num_printed == 0 && !signals_stop_requested()) {
-        return FAIL(SR_ERROR_TOO_FEW_SAMPLES, "no frame could be estimated");
+        return FAIL(run->last_failure, "no frame could be estimated");
     }
     if (run->num_failed + num_lost > 0) {
         console_say("warning: skipped %" PRIu64 " frame%s, %" PRIu64 " wholly in a gap",

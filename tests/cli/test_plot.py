@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+
+specification = importlib.util.spec_from_file_location(
+    "superres_plot", Path(__file__).parents[2] / "apps" / "superres_plot.py"
+)
+plot = sys.modules["superres_plot"] = importlib.util.module_from_spec(specification)
+specification.loader.exec_module(plot)
+
+
+@pytest.fixture
+def lines(superres):
+    superres("synth scene --tones 100k,-250k --amplitudes 1,0.1 --snr 40")
+    Path("a.jsonl").write_text(superres("estimate scene --output jsonl").stdout)
+    return Path("a.jsonl").read_text()
+
+
+@pytest.fixture
+def draw(monkeypatch):
+    def draw(words):
+        monkeypatch.setattr(sys, "argv", ["superres-plot", *words.split()])
+        figure = Figure()
+        plot.draw(figure, plot.parse_arguments())
+        return figure.axes[0]
+
+    return draw
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_tones_against_time(lines, draw, encoding):
+    Path("a.jsonl").write_text(lines.replace("\n", "\r\n\r\n") + lines[:50], encoding)
+    axes = draw("a.jsonl")
+    assert axes.get_ylabel() == "frequency (kHz)"
+    points = sorted(map(tuple, axes.collections[0].get_offsets()))
+    assert_allclose(points, [(n * 1.024e-3, f) for n in range(4) for f in (-250, 100)], rtol=1e-4)
+
+
+@pytest.mark.parametrize("recording", ["", "--recording scene"])
+def test_lines_stand_on_the_peaks_of_the_fft(lines, draw, recording):
+    axes = draw(f"a.jsonl --frame 2 {recording}")
+    fft, estimates = axes.lines[:2]
+    assert_allclose(estimates.get_xydata(), [(-250, -20), (100, 0)], atol=0.1)
+    assert_allclose(np.interp([-250, 100], *fft.get_data()), [-20, 0], atol=0.1)
+    assert ("fitted" in fft.get_label()) == (not recording)
+
+
+def test_directions(superres, draw):
+    superres("synth array --angles 20")
+    Path("a.jsonl").write_text(superres("doa array --output jsonl").stdout)
+    assert_allclose(draw("a.jsonl").collections[0].get_offsets()[:, 1], [20] * 4, atol=0.2)
+
+
+@pytest.mark.parametrize("text, words, message", [
+    ("", "", "no estimates"),
+    ("offset,time\n", "", "line 1.*--output jsonl"),
+    ('{"offset": 0}\n', "", "no 'frequencies'"),
+    ("[1]\n", "", "line 1"),
+    (None, "--frame 4", "give 0 to 3"),
+    (None, "--recording scene --channels 0,1", "4 channels.*on 2"),
+])
+def test_faults(lines, draw, text, words, message):
+    Path("a.jsonl").write_text(lines if text is None else text)
+    with pytest.raises(plot.InputError, match=message):
+        draw(f"a.jsonl {words}")
+
+
+def test_the_program_writes_a_picture_when_there_is_no_screen(lines):
+    environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
+    command = ["superres-plot", "--title", r"$\not{math$"]
+    subprocess.run(command, input=lines.encode(), env=environment, check=True)
+    assert Path("superres.png").read_bytes().startswith(b"\x89PNG")

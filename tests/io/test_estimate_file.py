@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from gnuradio.superres import RecordingWarning, estimate_file
+from numpy.testing import assert_allclose, assert_array_equal
+from recording_files import tones, write_sigmf
+
+OPTIONS = dict(frame_len=128, mask="random:0.7", hop=100, num_tones=2)
+
+
+@pytest.fixture(scope="module")
+def scene(tmp_path_factory):
+    """Two close tones, a gap of 30 samples, and a retune."""
+    samples = np.delete(tones(3030, [0.1, 0.105], 3), range(500, 530), axis=0)
+    return write_sigmf(tmp_path_factory.mktemp("scene") / "a", samples, [
+        dict(sample_start=0, frequency=1e6),
+        dict(sample_start=500, global_index=530, frequency=1e6),
+        dict(sample_start=2000, global_index=2030, frequency=2e6),
+    ], sample_rate=1000)
+
+
+@pytest.fixture(scope="module", params=["threads", "processes", "dask"])
+def executor(request, tmp_path_factory):
+    if request.param == "threads":
+        with ThreadPoolExecutor(2) as pool:
+            yield pool
+    elif request.param == "processes":
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            yield pool
+    else:
+        distributed = pytest.importorskip("distributed")
+        with distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
+            local_directory=str(tmp_path_factory.mktemp("dask")),
+        ) as cluster, distributed.Client(cluster) as client:
+            yield client.get_executor()
+
+
+def test_tones_across_a_gap_and_a_retune(scene):
+    results = estimate_file(scene, **OPTIONS)
+    assert [r.offset for r in results] == [*range(0, 2000, 100), *range(2030, 2900, 100)]
+    for result in results:
+        center = 1e6 if result.offset < 2030 else 2e6
+        assert_allclose(result.frequencies - center, [100, 105], atol=0.1)
+    assert results[5].num_observed < results[0].num_observed == 90
+
+
+@pytest.mark.parametrize("frames_per_task", [None, 1, 5])
+def test_an_executor_finds_the_same_tones(scene, executor, frames_per_task):
+    options = dict(OPTIONS, start=7, count=2800)
+    alone = estimate_file(scene, **options)
+    shared = estimate_file(scene, executor=executor, frames_per_task=frames_per_task, **options)
+    assert [r.offset for r in shared] == [r.offset for r in alone]
+    assert_array_equal([r.frequencies for r in shared], [r.frequencies for r in alone])
+
+
+def test_tracks_last_across_tasks(scene, executor):
+    options = dict(OPTIONS, count=2000, track=True)
+    alone = estimate_file(scene, **options)
+    shared = estimate_file(scene, executor=executor, frames_per_task=4, **options)
+    assert [list(r.track_ids) for r in shared] == [[0, 1]] * len(alone)
+    assert_allclose([r.frequencies for r in shared], [r.frequencies for r in alone], 0, 0.005)
+
+
+def test_frames_with_too_few_samples_are_skipped_and_counted(tmp_path):
+    captures = [dict(sample_start=0), dict(sample_start=65, global_index=192)]
+    path = write_sigmf(tmp_path / "a", tones(129, [0.1]), captures)
+    with pytest.warns(RecordingWarning, match="skipped 2 frames, 1 wholly in a gap"):
+        assert [r.offset for r in estimate_file(path, 64, num_tones=1)] == [0, 192]
+
+
+def test_an_impossible_request_fails_at_once(scene):
+    with pytest.raises(ValueError, match="^mask keeps"):
+        estimate_file(scene, 64, "0,1,3", num_tones=8)
