@@ -17,6 +17,8 @@ from bench.scenes import Scene, generators, random_mask, random_scene
 FRAME_LEN = 65
 NUM_CHANNELS = 5
 TRIALS = 150
+STYLES: list[dict[str, Any]] = [{"marker": "o", "zorder": 8},
+                                *({"marker": marker, "markersize": 4} for marker in "s^vx")]
 BOUND_STYLE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1, "zorder": 9}
 
 Method = Callable[[Scene], np.ndarray]
@@ -55,7 +57,7 @@ def _bound_bins(scenes: Sequence[Scene]) -> np.ndarray:
 def _panels(report: Report, name: str, title: str, x_label: str,
             y_label: str) -> Iterator[tuple[Axes, int]]:
     """Yields the axes to fill for each number of observed samples, then saves the figure."""
-    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    figure = Figure(figsize=(11, 4.2), layout="constrained")
     figure.suptitle(f"N = {FRAME_LEN}, L = {NUM_CHANNELS}, {title}")
     left, right = figure.subplots(1, 2, sharey=True)
     for axes, num_observed in ((left, FRAME_LEN), (right, 32)):
@@ -63,7 +65,7 @@ def _panels(report: Report, name: str, title: str, x_label: str,
         axes.grid(alpha=0.3)
         yield axes, num_observed
     left.set_ylabel(y_label)
-    left.legend()
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1))
     report.figure(name, figure)
 
 
@@ -72,9 +74,9 @@ def error_against_snr(report: Report) -> None:
     for axes, num_observed in _panels(report, "error-against-snr", "K = 4",
                                       "SNR of a tone in one sample (dB)", "RMS error (bins)"):
         points = [_scenes(report, num_observed, 4, snr_db=level) for level in levels]
-        for (name, method), marker in zip(_methods(4).items(), "os^vx"):
+        for (name, method), style in zip(_methods(4).items(), STYLES):
             axes.semilogy(levels, [rms(_error_bins(method, scenes)) for scenes in points],
-                          marker=marker, markersize=4, label=name)
+                          label=name, **style)
         axes.semilogy(levels, [rms(_bound_bins(scenes)) for scenes in points], label="CRB",
                       **BOUND_STYLE)
 
@@ -86,10 +88,10 @@ def resolution_against_separation(report: Report) -> None:
                                       "Separation (bins)", "Pairs resolved (%)"):
         points = {separation: _scenes(report, num_observed, 2, snr_db=20, pair_bins=separation)
                   for separation in separations}
-        for (name, method), marker in zip(_methods(2).items(), "os^vx"):
+        for (name, method), style in zip(_methods(2).items(), STYLES):
             resolved = [percent(_error_bins(method, scenes).max(axis=1) < separation / 2)
                         for separation, scenes in points.items()]
-            axes.semilogx(separations, resolved, marker=marker, markersize=4, label=name)
+            axes.semilogx(separations, resolved, label=name, **style)
         ideal = [percent(scipy.special.erf(separation / np.sqrt(8) / _bound_bins(scenes)).prod(1))
                  for separation, scenes in points.items()]
         axes.semilogx(separations, ideal, label="errors at the CRB", **BOUND_STYLE)

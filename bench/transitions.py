@@ -10,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from bench.baseline_cache import BaselineCache
+from bench.baselines.admm import MAX_ITERATIONS
 from bench.report import RESULTS, Report, markdown_table, say
 from bench.scenes import paper_scenes
 
@@ -50,7 +51,8 @@ def _climb(grid: Grid, num_observed: int, recovered: Callable[[int, int], int]) 
 
 def _ours(name: str, grid: Grid) -> Cells:
     def recovered(num_observed: int, num_tones: int) -> int:
-        estimator = superres.Estimator(65, 5, num_tones=num_tones, **OPTIONS[name])
+        estimator = superres.Estimator(65, 5, num_tones=num_tones, max_iterations=MAX_ITERATIONS,
+                                       **OPTIONS[name])
         scenes = paper_scenes(num_observed, num_tones, grid.trials, name in PANELS[1])
         return sum(scene.is_recovered_by(estimator.estimate(scene.samples, scene.mask).signal())
                    for scene in scenes)

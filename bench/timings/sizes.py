@@ -12,7 +12,7 @@ METHODS = ("auto", "mhtgd")
 def growth(share: float) -> Iterator[Check]:
     for name, shapes in (("N from 6553 to 65536, L = 4", ((6553, 4), (65536, 4))),
                          ("L from 4 to 40, N = 6553", ((6553, 4), (6553, 40)))):
-        frames = [cold_frames(round(10 * share), frame_len, num_channels, frame_len // 2)
+        frames = [cold_frames(round(5 * share), frame_len, num_channels, frame_len // 2)
                   for frame_len, num_channels in shapes]
         for method in METHODS:
             case = f"{name}, `{method}`"
@@ -25,7 +25,7 @@ def growth(share: float) -> Iterator[Check]:
 
 
 def threads(share: float) -> Iterator[Check]:
-    scenes = cold_frames(round(10 * share), 65535, 4, 32768)
+    scenes = cold_frames(round(5 * share), 65535, 4, 32768)
     for method in METHODS:
         one, two = (time_frames(scenes, method=method, threads=count).seconds for count in (1, 2))
         yield Check("Two threads on one frame, N = 65535, L = 4", f"speed-up, `{method}`",
