@@ -17,6 +17,7 @@ add_library(gnuradio-superres SHARED
   frame_pool.cc
   framing_block.cc
   message.cc
+  publisher.cc
   subsampler.cc
   tone_estimators.cc)
 add_library(gnuradio::gnuradio-superres ALIAS gnuradio-superres)

@@ -218,7 +218,9 @@ private:
         if (!std::isnan(angle)) {
             const input& first = d_framer->inputs()[0];
             d_reference_angle = angle;
-            d_measure_after = first.count() > 0 ? first.count() + d_num_snapshots : 0;
+            d_measure_after = first.count() > 0
+                                  ? first.count() + first.available() + d_num_snapshots
+                                  : 0;
         }
         return estimator_sink::process(noutput_items, output_items);
     }

@@ -2,7 +2,6 @@
 #include "estimator_sink.h"
 
 #include "keys.h"
-#include "message.h"
 
 namespace gr::superres {
 namespace {
@@ -50,9 +49,16 @@ estimator_sink::estimator_sink(const settings& options,
       d_settings(options),
       d_mask(mask),
       d_factory(std::move(factory)),
-      d_pool(
-          plan_pool(options, frame_len, input_signature()->min_streams()),
-          [this](const frame& data, const outcome& verdict) { publish(data, verdict); })
+      d_publisher(
+          d_counts,
+          [this](const pmt::pmt_t& port, const pmt::pmt_t& message) {
+              message_port_pub(port, message);
+          },
+          [this](const std::string& text) { d_log.warn(text); }),
+      d_pool(plan_pool(options, frame_len, input_signature()->min_streams()),
+             [this](const frame& data, const outcome& verdict) {
+                 d_publisher.add(data, verdict);
+             })
 {
     d_update = { make_crew(options, mask, d_factory), mask, options.max_rate, {} };
     message_port_register_out(keys().estimates);
@@ -182,7 +188,7 @@ int estimator_sink::process(int /*noutput_items*/, gr_vector_void_star& /*output
         take_update();
         const frame* data = d_framer->next();
         const uint64_t num_skipped = d_framer->take_skipped();
-        d_num_faulty += num_skipped;
+        d_counts.faulty += num_skipped;
         d_not_submitted += num_skipped;
         if (data == nullptr) {
             break;
@@ -191,12 +197,15 @@ int estimator_sink::process(int /*noutput_items*/, gr_vector_void_star& /*output
         if (admit()) {
             d_pool.submit(*data, d_crew, std::exchange(d_not_submitted, 0));
         } else {
-            d_num_shed++;
+            d_counts.shed++;
             d_not_submitted++;
         }
         if (clock::now() > deadline) {
             break;
         }
+    }
+    if (d_pool.layout().num_workers == 0) {
+        d_publisher.flush();
     }
     return 0;
 }
@@ -225,40 +234,6 @@ bool estimator_sink::admit()
     const bool on_beat = d_next_due > 0 && now - d_next_due < period / 2;
     d_next_due = (on_beat ? d_next_due : now) + period;
     return true;
-}
-
-void estimator_sink::publish(const frame& data, const outcome& verdict)
-{
-    d_not_reported += verdict.skipped_before;
-    if (verdict.result == nullptr) {
-        d_not_reported++;
-        if (verdict.error.empty()) {
-            d_num_shed++;
-        } else {
-            d_num_faulty++;
-            d_log.warn("skipping the frame at offset " + std::to_string(data.offset) +
-                       ": " + verdict.error);
-        }
-        return;
-    }
-    if (verdict.track) {
-        if (std::exchange(d_tracker_run, data.run) != data.run) {
-            sr_tracker_reset(d_tracker.get());
-        }
-        sr_tracker_label(d_tracker.get(), verdict.result);
-    }
-    // On a worker's thread, an exception would end the process.
-    try {
-        const uint64_t num_skipped = std::exchange(d_not_reported, 0);
-        d_num_estimated++;
-        message_port_pub(keys().estimates,
-                         estimates_message(data, verdict.result, num_skipped));
-        if (const pmt::pmt_t strongest = strongest_message(verdict.result)) {
-            message_port_pub(pmt::car(strongest), strongest);
-        }
-    } catch (const std::exception& error) {
-        d_log.warn(std::string("a message could not be published: ") + error.what());
-    }
 }
 
 } // namespace gr::superres

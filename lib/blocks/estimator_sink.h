@@ -2,9 +2,8 @@
 #ifndef INCLUDED_SUPERRES_ESTIMATOR_SINK_H
 #define INCLUDED_SUPERRES_ESTIMATOR_SINK_H
 
-#include "frame_pool.h"
 #include "framing_block.h"
-#include <atomic>
+#include "publisher.h"
 #include <gnuradio/superres/estimator_block.h>
 
 namespace gr::superres {
@@ -22,8 +21,8 @@ public:
 
     mask_spec mask() const override;
     int num_tones() const override;
-    uint64_t frames_estimated() const override { return d_num_estimated; }
-    uint64_t frames_skipped() const override { return d_num_faulty + d_num_shed; }
+    uint64_t frames_estimated() const override { return d_counts.estimated; }
+    uint64_t frames_skipped() const override { return d_counts.faulty + d_counts.shed; }
 
     bool start() override;
     bool stop() override;
@@ -52,8 +51,7 @@ protected:
     virtual void inspect(const frame& /*data*/) {}
     virtual void apply_mask(const mask_spec& mask) { d_framer->set_mask(mask); }
 
-    std::atomic<uint64_t> d_num_faulty =
-        0; // skipped by the framer, or refused by the core
+    frame_counts d_counts;
 
 private:
     // What the setters leave for the scheduler's thread.
@@ -69,12 +67,9 @@ private:
                                     const solver_factory& factory) const;
     bool finish() override;
     bool admit();
-    void publish(const frame& data, const outcome& verdict);
 
     const size_t d_frame_samples; // of all channels
     const bool d_live;
-    std::atomic<uint64_t> d_num_estimated = 0;
-    std::atomic<uint64_t> d_num_shed = 0;
 
     mutable std::mutex d_settings_mutex; // held for the whole of a change
     settings d_settings;
@@ -91,11 +86,7 @@ private:
     double d_next_due = 0; // seconds on the steady clock
     uint64_t d_not_submitted = 0;
 
-    // Of whichever thread is publishing.
-    handle<sr_tracker> d_tracker = own(sr_tracker_create());
-    uint64_t d_tracker_run = 0;
-    uint64_t d_not_reported = 0;
-
+    publisher d_publisher;
     frame_pool d_pool; // last, so that its threads end first
 };
 

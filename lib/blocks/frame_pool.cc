@@ -137,6 +137,7 @@ void frame_pool::deliver_ready(std::unique_lock<std::mutex>& lock)
     d_delivering = true;
     while (in_flight() > 0 && d_slots[d_delivered % d_slots.size()].done) {
         slot& job = d_slots[d_delivered % d_slots.size()];
+        job.verdict.more_to_come = in_flight() > 1;
         lock.unlock();
         d_deliver(job.data, job.verdict);
         job.team.reset();

@@ -24,6 +24,7 @@ struct outcome {
     sr_result* result = nullptr; // null if it failed or was dropped
     std::string error;           // if it failed
     bool track = false;
+    bool more_to_come = true; // false when a worker has nothing else in hand
 };
 
 // Estimates frames on worker threads, or on the caller's if there are none, and delivers

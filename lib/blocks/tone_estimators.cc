@@ -93,7 +93,7 @@ public:
         use_framer<packet_framer>(options, max_frame_len, length_tag_key);
     }
 
-    uint64_t bad_packets() const override { return d_num_faulty; }
+    uint64_t bad_packets() const override { return d_counts.faulty; }
 };
 
 } // namespace
