@@ -20,3 +20,8 @@ foreach(list_file ${bindings})
   get_filename_component(folder ${list_file} DIRECTORY)
   add_subdirectory(${folder})
 endforeach()
+
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples/
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/superres
+  FILES_MATCHING PATTERN *.grc PATTERN demo.py PATTERN scripted_flowgraph.py
+  PATTERN __pycache__ EXCLUDE)

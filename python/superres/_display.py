@@ -82,6 +82,7 @@ class display(EstimateSink):
         return len(input_items[0])
 
     def _redraw(self) -> None:
+        self._take_queued_messages()  # a file's streams end before their last estimates come
         estimate = None
         if self._newest:
             try:

@@ -51,10 +51,13 @@ class EstimateSink(gr.sync_block):
         return self._num_dropped
 
     def stop(self) -> bool:
-        # The scheduler can end a block while its last messages are still queued.
-        while not self.empty_p(_PORT):
-            self.handle_message(self.delete_head_nowait(_PORT))
+        self._take_queued_messages()
         return True
+
+    def _take_queued_messages(self) -> None:
+        """The scheduler can end a block before its last messages are handled."""
+        while (message := self.delete_head_nowait(_PORT)) is not None:
+            self.handle_message(message)
 
     def _drop(self, reason: Exception) -> None:
         self._num_dropped += 1

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""drive_gui.py SCRIPT STEPS REPORT: runs a Qt flowgraph from grcc as a user would.
+
+STEPS is a JSON list of slider settings. For each, the pickled REPORT gets the estimates that
+followed it, the rows of the display's table and the latest output of a block named `steered`.
+"""
+import json
+import pickle
+import runpy
+import sys
+from pathlib import Path
+
+from gnuradio import blocks, superres
+from PyQt5 import QtCore
+
+SETTLING_FRAMES = 5
+FRAMES_A_STEP = 20
+
+
+def follow(flowgraph, store, steered, steps, report):
+    """Yields whenever it has to wait."""
+    for settings in steps:
+        for name, value in settings.items():
+            getattr(flowgraph, f"set_{name}")(value)
+        # Samples made before the change are still on their way through the buffers.
+        fresh = flowgraph.limit.nitems_written(0) + 32768
+        estimates = []
+        while len(estimates) < SETTLING_FRAMES + FRAMES_A_STEP:
+            seen = store.num_messages()
+            while store.num_messages() == seen:
+                yield
+            news = map(store.get_message, range(seen, store.num_messages()))
+            estimates += [e for e in map(superres.parse_message, news) if e["offset"] >= fresh]
+        table = flowgraph.display.qwidget().table
+        report.append({
+            "estimates": estimates[SETTLING_FRAMES:],
+            "table": [float(table.item(row, 1).text()) for row in range(table.rowCount())],
+            "steered": steered.data()[-1024:],
+        })
+    flowgraph.close()
+
+
+def main(script, steps, report_path):
+    module = runpy.run_path(script)
+    report = []
+
+    def make_flowgraph():
+        flowgraph = module[Path(script).stem]()
+        store, steered = blocks.message_debug(), blocks.vector_sink_c()
+        flowgraph.msg_connect(flowgraph.estimator, "estimates", store, "store")
+        if "steered" in vars(flowgraph):
+            flowgraph.connect(flowgraph.steered, steered)
+        progress = follow(flowgraph, store, steered, json.loads(steps), report)
+        QtCore.QTimer(flowgraph, timeout=lambda: next(progress, None)).start(20)
+        return flowgraph
+
+    module["main"](make_flowgraph)
+    Path(report_path).write_bytes(pickle.dumps(report))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
