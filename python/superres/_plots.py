@@ -44,7 +44,7 @@ class Plot(pg.PlotWidget):
             axis.enableAutoSIPrefix(False)
         self.hideButtons()
         self.showGrid(x=True, y=True, alpha=0.12)
-        self.setMinimumSize(260, 170)
+        self.setMinimumSize(260, 180)
         self.getPlotItem().setContentsMargins(4, 8, 12, 4)
         self.getViewBox().sigRangeChangedManually.connect(self._stop_following)
         self._following = True
@@ -84,7 +84,8 @@ class SpectrumPlot(Plot):
     def __init__(self) -> None:
         super().__init__()
         self.setLabel("left", "Power (dB)")
-        self.trace = self.plot(pen="#808080")
+        self.trace = self.plot(pen="#707070")
+        self._legend = self.addLegend(offset=(-8, 4), labelTextColor=_INK, brush="#ffffffc0")
         self.trace.setDownsampling(auto=True, method="peak")
         self.lines = _Lines(self)
         self._levels: Optional[Span] = None
@@ -105,6 +106,8 @@ class SpectrumPlot(Plot):
         self._frame(span, self._levels)
         if trace is not None:
             self.trace.setData(*trace)
+            if not self._legend.items:
+                self._legend.addItem(self.trace, "FFT")
         ends = values + 1j * levels
         error = np.fmin(ERROR_BAR_SIGMAS * stds, span[1] - span[0])
         left, right, cap = ends - error, ends + error, 0.02j * (high - low)
@@ -126,16 +129,16 @@ class AnglePlot(Plot):
         for angle in range(-90, 91, 15):
             self._add_guide(np.array([0, _direction(angle)]))
             self._add_label(f"{angle}°", 1.1 * _direction(angle))
-        self._add_label("higher positions →", 0.66 - 0.07j)
-        self._scale_label = self._add_label("", -0.66 - 0.07j)
+        self._add_label("higher positions →", 0.6 - 0.09j)
+        self._scale_label = self._add_label("", -0.6 - 0.09j)
         self.lines = _Lines(self)
-        self._full_scale = 30.0
+        self._full_scale = 15.0
 
     def draw(self, estimate: dict[str, Any]) -> None:
         angles, snr_db = estimate["angles"], np.clip(np.nan_to_num(estimate["snr_db"]), 0, 150)
         strongest = snr_db.max(initial=0)
-        if not self._full_scale - 40 < strongest <= self._full_scale:
-            self._full_scale = 30 * (1 + strongest // 30)
+        if not self._full_scale - 20 < strongest <= self._full_scale:
+            self._full_scale = 15 * (1 + strongest // 15)
         self._scale_label.setText(f"{self._full_scale / 3:.0f} dB of SNR a ring")
         radii = np.maximum(snr_db / self._full_scale, 0.1)
         ends = radii * _direction(angles)
@@ -143,7 +146,7 @@ class AnglePlot(Plot):
         arc_angles = angles[:, None] + np.outer(error, np.linspace(-1, 1, 17).repeat(2)[1:-1])
         arcs = radii[:, None] * _direction(arc_angles)
         self.lines.set(estimate["track_ids"], ends, np.column_stack([0 * ends, ends, arcs]))
-        self._frame((-1.22, 1.22), (-0.14, 1.17))
+        self._frame((-1.22, 1.22), (-0.16, 1.17))
 
     def _add_guide(self, points: np.ndarray) -> None:
         self.plot(points.real, points.imag, pen=_FAINT_INK, antialias=True)

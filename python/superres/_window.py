@@ -49,7 +49,11 @@ class Window(QtWidgets.QWidget):
         self.period_changed.connect(self.timer.start)
 
     def sizeHint(self) -> QtCore.QSize:
-        return QtCore.QSize(900, 600)
+        return QtCore.QSize(960, 600)
+
+    def showEvent(self, event: QtGui.QShowEvent) -> None:
+        if not event.spontaneous():
+            QtCore.QTimer.singleShot(0, self._make_room)
 
     def show_news(
         self,
@@ -86,8 +90,8 @@ class Window(QtWidgets.QWidget):
         heading.addWidget(self.status, stretch=1)
         heading.addWidget(self.zoom)
         below = QtWidgets.QHBoxLayout()
-        below.addWidget(self.history_plot, stretch=1)
-        below.addWidget(self.table, stretch=1)
+        below.addWidget(self.history_plot, stretch=6)
+        below.addWidget(self.table, stretch=5)
         layout = QtWidgets.QVBoxLayout(self)
         layout.addLayout(heading)
         layout.addWidget(self.spectrum_plot, stretch=3)
@@ -95,6 +99,14 @@ class Window(QtWidgets.QWidget):
         layout.addLayout(below, stretch=2)
         self.angle_plot.hide()
         self.setSizePolicy(QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding)
+
+    def _make_room(self) -> None:
+        """Companion's scrolling window first opens too small to show all of this widget."""
+        window = self.window()
+        area = window.findChild(QtWidgets.QScrollArea)
+        if area and area.widget() and not area.viewport().rect().contains(area.widget().rect()):
+            wanted = area.widget().sizeHint() + window.size() - area.viewport().size()
+            window.resize(wanted.boundedTo(window.screen().availableSize()))
 
     def _unit_for(self, estimate: dict[str, Any]) -> str:
         if self._unit != "auto":
@@ -134,7 +146,6 @@ class Window(QtWidgets.QWidget):
     def _fill_table(self, headings: list[str], rows: list[list[str]], ids: np.ndarray) -> None:
         self.table.setColumnCount(len(headings))
         self.table.setHorizontalHeaderLabels(headings)
-        self.table.horizontalHeader().setSectionResizeMode(1, QtWidgets.QHeaderView.Stretch)
         self.table.setRowCount(len(rows))
         for row, cells in enumerate(rows):
             for column, text in enumerate(cells):
@@ -155,9 +166,11 @@ def _label(text: str) -> QtWidgets.QLabel:
 def _table() -> QtWidgets.QTableWidget:
     table = QtWidgets.QTableWidget()
     table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
-    table.setMinimumWidth(430)
+    table.setMinimumWidth(58 * table.fontMetrics().averageCharWidth())
     table.verticalHeader().hide()
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 8)
+    table.horizontalHeader().setMinimumSectionSize(60)
+    table.horizontalHeader().setStretchLastSection(True)
     table.horizontalHeader().setDefaultAlignment(_RIGHT)
     table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
     return table
