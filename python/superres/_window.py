@@ -10,7 +10,7 @@ from ._plots import AnglePlot, HistoryPlot, Span, SpectrumPlot, color_of, steady
 from .tables import UNITS, rms_amplitudes, summary, table_cells
 
 _ZOOM_MARGIN_BINS = 3
-_RIGHT = QtCore.Qt.AlignmentFlag.AlignRight | QtCore.Qt.AlignmentFlag.AlignVCenter
+_RIGHT: Any = QtCore.Qt.AlignmentFlag.AlignRight | QtCore.Qt.AlignmentFlag.AlignVCenter
 
 
 class Window(QtWidgets.QWidget):
@@ -103,7 +103,7 @@ class Window(QtWidgets.QWidget):
     def _make_room(self) -> None:
         """Companion's scrolling window first opens too small to show all of this widget."""
         window = self.window()
-        area = window.findChild(QtWidgets.QScrollArea)
+        area: Any = window.findChild(QtWidgets.QScrollArea)
         if area and area.widget() and not area.viewport().rect().contains(area.widget().rect()):
             wanted = area.widget().sizeHint() + window.size() - area.viewport().size()
             window.resize(wanted.boundedTo(window.screen().availableSize()))
