@@ -53,6 +53,8 @@ class Frame:
         values, stds, snr_db = (np.array(fields[key], float, ndmin=1) for key in (*keys, "snr_db"))
         if not values.shape == stds.shape == snr_db.shape == (len(values),):
             raise ValueError("its lists differ in length")
+        if not np.isfinite(values).all():
+            raise ValueError(f"its {keys[0]} are not all numbers")
         shape = (0, 0, 2) if has_angles else (len(values), int(fields["num_channels"]), 2)
         parts = np.array([] if has_angles else fields["amplitudes"], float).reshape(shape)
         frame = cls(
@@ -163,6 +165,9 @@ def draw_history(axes: Axes, frames: list[Frame]) -> None:
     if has_bars:
         axes.vlines(times, scale(values - 2 * stds), scale(values + 2 * stds), "0.6", lw=0.8)
     if len(values):
+        # Equal tones get one colour, and none is the palest yellow.
+        levels = np.nan_to_num(snr_db, posinf=0, neginf=0)
+        dots.set_clim(levels.min() - 3, levels.max() + 5)
         axes.figure.colorbar(dots, ax=axes, label="SNR (dB)", pad=0.02)
     else:
         note_nothing_found(axes)
@@ -207,7 +212,7 @@ def spectrum(frame: Frame, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     power = np.zeros(size)
     for channel in samples.T:
         power += np.abs(gain * np.fft.fft(np.where(present, channel, 0), size)) ** 2
-    cycles, power = np.fft.fftshift(np.fft.fftfreq(size)), np.fft.fftshift(power)
+    cycles, power = (np.arange(size) - size // 2) / size, np.fft.fftshift(power)
     shown = cycles >= (0 if is_real else -0.5)
     hertz = frame.center_freq + frame.sample_rate * cycles[shown]
     return hertz, decibels(power[shown] / samples.shape[1])

@@ -122,6 +122,11 @@ static sr_status read_capture(const sample_source* source,
     *read = (capture){ .start = start - first_index,
                        .center_freq = previous->center_freq,
                        .time = sigmf_get_time(object, "core:datetime") };
+    if (!read->time.known && json_is_string(json_object_get(object, "core:datetime"))) {
+        warn(source->warnings,
+             "%s: a core:datetime is not like 2021-06-18T23:17:51Z, and is ignored",
+             source->input.name);
+    }
     read->global_index = previous->global_index + (read->start - previous->start);
     TRY(sigmf_get_count(object, "core:global_index", &read->global_index));
     TRY(sigmf_get_count(object, "core:header_bytes", &read->header_bytes));

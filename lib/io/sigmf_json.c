@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <superres/options.h>
 #include <time.h>
 
@@ -94,7 +95,12 @@ sr_status sigmf_load_json(const sigmf_folder* folder, const char* path, json_t**
 static sr_status refuse_value(const char* key, const json_t* value, const char* expected)
 {
     char* text = json_dumps(value, JSON_ENCODE_ANY | JSON_COMPACT);
-    sr_fail(SR_ERROR_FORMAT, "%s is %.40s, not %s", key, text ? text : "?", expected);
+    const bool was_mended = !text || strncmp(text, "\"?", 2) == 0;
+    sr_fail(SR_ERROR_FORMAT,
+            "%s is %.40s, not %s",
+            key,
+            was_mended ? "NaN or infinite" : text,
+            expected);
     free(text);
     return SR_ERROR_FORMAT;
 }
@@ -151,7 +157,9 @@ sr_time sigmf_get_time(const json_t* object, const char* key)
 {
     const char* text = json_string_value(json_object_get(object, key));
     struct tm fields = { 0 };
-    const char* rest = text ? strptime(text, "%Y-%m-%dT%H:%M:%S", &fields) : NULL;
+    const char* rest = text ? strptime(text, "%Y-%m-%d", &fields) : NULL;
+    rest =
+        rest && strspn(rest, "Tt ") == 1 ? strptime(rest + 1, "%H:%M:%S", &fields) : NULL;
     if (!rest) {
         return (sr_time){ .known = false };
     }
@@ -163,6 +171,13 @@ sr_time sigmf_get_time(const json_t* object, const char* key)
         }
         rest += num_digits;
     }
-    time.known = strcmp(rest, "Z") == 0 || strcmp(rest, "+00:00") == 0 || !*rest;
+    /* The specification allows only Z, but Python's isoformat writes an offset. */
+    if (*rest == '+' || *rest == '-') {
+        const int sign = *rest == '+' ? 1 : -1;
+        const char* offset = rest + 1;
+        rest = strptime(offset, strchr(offset, ':') ? "%H:%M" : "%H%M", &fields);
+        time.seconds -= sign * (fields.tm_hour * 3600 + fields.tm_min * 60);
+    }
+    time.known = rest && (!*rest || strcasecmp(rest, "Z") == 0);
     return time;
 }

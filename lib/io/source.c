@@ -130,7 +130,7 @@ sr_status source_rewind(sample_source* source) { return advance(source, true); }
 
 sr_status source_start(sample_source* source)
 {
-    source->bytes = malloc(BLOCK_VALUES * sizeof(double));
+    source->bytes = malloc(BLOCK_VALUES * source->encoding.size);
     if (!source->bytes) {
         return OUT_OF_MEMORY();
     }

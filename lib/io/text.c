@@ -14,10 +14,17 @@ static const char* detect_charset(const uint8_t* bytes, size_t size)
     if (size >= 4 && bytes[0] == 0 && bytes[1] == 0) {
         return "UTF-32BE";
     }
-    if (size >= 2 && (bytes[1] == 0 || (bytes[0] == 0xff && bytes[1] == 0xfe))) {
+    /* Without a mark, ASCII in UTF-16 shows as a NUL in every other byte. */
+    size_t num_nuls[2] = { 0, 0 };
+    const size_t num_seen = min_u64(size, 64);
+    for (size_t i = 0; i < num_seen; i++) {
+        num_nuls[i % 2] += bytes[i] == 0;
+    }
+    const uint64_t mark = size >= 2 ? load_unsigned(bytes, 2, false) : 0;
+    if (mark == 0xfeff || num_nuls[1] > num_nuls[0] + num_seen / 4) {
         return "UTF-16LE";
     }
-    if (size >= 2 && (bytes[0] == 0 || (bytes[0] == 0xfe && bytes[1] == 0xff))) {
+    if (mark == 0xfffe || num_nuls[0] > num_nuls[1] + num_seen / 4) {
         return "UTF-16BE";
     }
     return "UTF-8";

@@ -64,9 +64,9 @@ def estimate_file(
 
     Frames that gaps leave too few samples are skipped, with a RecordingWarning.
     """
-    paths = as_paths(paths)
+    names = as_paths(paths)
     reading = {name: options.pop(name) for name in _RECORDING_OPTIONS if name in options}
-    with open_recording(paths, **reading) as recording:
+    with open_recording(names, **reading) as recording:
         frames = recording.frames(frame_len, mask, hop, start, count)
         estimator = _create_estimator(recording, frames, options)
         # An impossible mask fails here, not on every frame.
@@ -75,14 +75,15 @@ def estimate_file(
         estimator.reset()
         if executor is None:
             outcome = _estimate_frames(estimator, frames)
-        elif recording.length is None or "-" in paths:
+        elif recording.length is None or "-" in names:
             raise ValueError("a pipe cannot be shared among workers: leave out the executor")
         else:
             if frames_per_task is None:
                 num_frames = (count or recording.length - start) // (hop or frames.frame_len)
                 frames_per_task = max(num_frames // _DEFAULT_NUM_TASKS, _MIN_FRAMES_PER_TASK)
             end = None if count is None else start + count
-            job = _Job(list(map(os.path.abspath, paths)), reading, options, frames.mask, hop, end)
+            absolute = [os.path.abspath(path) for path in names]
+            job = _Job(absolute, reading, options, frames.mask, hop, end)
             tracks = estimator.options["track"]
             outcome = _distribute(executor, job, _plan(frames, frames_per_task, tracks), tracks)
     _report_skipped(outcome, frames.num_lost)

@@ -21,7 +21,8 @@ METADATA = files.sigmf_metadata(
     datatype="ci16_be", num_channels=2, sample_rate=1e3, offset=5, trailing_bytes=1,
     extensions=[dict(name="x", optional=False)],
 )
-STREAMS = json.dumps({"collection": {"core:streams": [{"name": "input"}, ["input", ""]]}})
+NON_CONFORMING = files.sigmf_metadata(dataset="input.sigmf-data", x=np.nan)
+STREAMS = {"core:streams": [{"name": "input"}, ["input", ""]]}
 
 SEEDS = {
     "container": [
@@ -40,7 +41,7 @@ SEEDS = {
     "sigmf": [
         METADATA.encode(),
         METADATA.encode("utf-16"),
-        (files.sigmf_metadata(dataset="input.sigmf-data", x=np.nan)[:-1] + "," + STREAMS[1:]).encode(),
+        json.dumps({**json.loads(NON_CONFORMING), "collection": STREAMS}).encode(),
     ],
     "mask": [
         b"index\r\n0, 1;3.0e+00 7-9 # x\n",

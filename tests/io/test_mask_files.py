@@ -21,6 +21,8 @@ TEXTS = {
     "R": '"","x"\n' + "".join(f'"{row}",{index}\n' for row, index in enumerate(KEPT, 1)),
     "flags": " ".join(map(str, FLAGS.astype(int))),
     "flag table": "index,keep\n" + "".join(f"{row},{flag}\n" for row, flag in enumerate(FLAGS)),
+    "with remarks": "index,remark,row\n" + "".join(f"{x},fine,{n}\n" for n, x in enumerate(KEPT)),
+    "full width": "\uff10\uff0c1,3,7,8,9,\uff11\uff15",
     "typographic": "0,\u00a01, 3, 7\u20139, 15",
 }
 
@@ -37,6 +39,11 @@ def load(save):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_masks_as_people_save_them(load, name, encoding):
     assert list(np.flatnonzero(load(TEXTS[name].encode(encoding)))) == KEPT
+
+
+@pytest.mark.parametrize("text", ["5,100,101", "5 100 101", "5\t100\t101", "5, 100,\n101"])
+def test_three_digits_are_no_thousands_group(load, text):
+    assert list(np.flatnonzero(load(text.encode(), frame_len=128))) == [5, 100, 101]
 
 
 def test_numpy_files_and_descriptions(load):
@@ -56,6 +63,12 @@ def test_numpy_files_and_descriptions(load):
     ("1,0\n3,0\n4,0\n", "decimal commas"),
     ("1,000e+00 3,000e+00", "decimal comma"),
     ("1\n2\n1,012\n", "line 3.*thousands"),
+    ('1,2,"1,012"', "line 1.*thousands"),
+    ("1;2;1 012", "line 1.*thousands"),
+    ("NaN,1,3,4", '"NaN"'),
+    ("1\n#N/A\n4", 'line 2: "#N/A"'),
+    ("a,b,c\n1,5,9\n2,6,9\n4,7,9", "several columns"),
+    ("row,index\n0,3\n1,x\n2,4", 'line 3: "x"'),
     ("0 2 4 6 8", "alias"),
     ("0 1 3\0\1\2", "not text"),
 ])

@@ -14,7 +14,7 @@ from recording_files import cf32, noise, sigmf_metadata, tar, write_sigmf
 pytestmark = pytest.mark.filterwarnings("error")
 SAMPLES = noise(100, 2)
 TYPES = ["i8", "u8"] + [
-    f"{name}_{order}" for name in ("f32", "f64", "i32", "i16", "u32", "u16") for order in ("le", "be")
+    f"{name}_{order}" for name in "f32 f64 i32 i16 u32 u16".split() for order in ("le", "be")
 ]
 
 
@@ -86,6 +86,19 @@ def test_frames_have_their_own_time(tmp_path, day):
     start = int(datetime.datetime.fromisoformat(f"{day}T23:59:59+00:00").timestamp())
     times = [frame.rx_time for frame in open_recording(path).frames(50)]
     assert times == [(start, 0.75), (start + 1, 0.25)]
+
+
+@pytest.mark.parametrize("text", [
+    "1970-01-01 01:00:00", "1970-01-01T06:30:00+05:30", "1969-12-31T21:00:00.0-0400",
+])
+def test_dates_as_scripts_write_them(tmp_path, text):
+    path = write_sigmf(tmp_path / "a", SAMPLES, [dict(datetime=text)])
+    assert open_recording(path).spans()[0].rx_time == (3600, 0)
+
+
+def test_a_date_that_is_none_draws_a_warning(tmp_path):
+    with pytest.warns(RecordingWarning, match="core:datetime"):
+        open_recording(write_sigmf(tmp_path / "a", SAMPLES, [dict(datetime="01/02/2024")]))
 
 
 def test_no_frame_spans_a_leap_in_the_date(tmp_path):
