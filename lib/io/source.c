@@ -130,11 +130,11 @@ sr_status source_rewind(sample_source* source) { return advance(source, true); }
 
 sr_status source_start(sample_source* source)
 {
+    TRY(advance(source, true)); /* some formats learn their encoding only here */
     source->bytes = malloc(BLOCK_VALUES * source->encoding.size);
     if (!source->bytes) {
         return OUT_OF_MEMORY();
     }
-    TRY(advance(source, true));
     const sr_span* span = &source->current.span;
     if (span->count == 0) {
         return FAIL(SR_ERROR_FORMAT, "%s holds no whole sample", source->input.name);
