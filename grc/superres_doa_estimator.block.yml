@@ -73,6 +73,14 @@ parameters:
     options: ['True', 'False']
     option_labels: ['Yes', 'No']
     hide: part
+-   id: remove_dc
+    label: Remove DC
+    category: Search
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: part
 -   id: hop
     label: Hop (samples, 0 = snapshots)
     category: Real Time
@@ -194,7 +202,7 @@ asserts:
 - ${ max_iterations >= 1 }
 - ${ max_rate >= 0 }
 - ${ time_limit >= 0 }
-- ${ threads >= 1 }
+- ${ 1 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import superres
@@ -214,6 +222,7 @@ templates:
             max_tones=${max_tones},
             false_alarm=${false_alarm},
             constant_amplitude=${constant_amplitude},
+            remove_dc=${remove_dc},
             optimizer='${optimizer}',
             refine=${refine},
             tolerance=${tolerance},
@@ -235,6 +244,7 @@ templates:
     - set_options(max_tones=${max_tones})
     - set_options(false_alarm=${false_alarm})
     - set_options(constant_amplitude=${constant_amplitude})
+    - set_options(remove_dc=${remove_dc})
     - set_options(refine=${refine})
     - set_options(tolerance=${tolerance})
     - set_options(max_iterations=${max_iterations})

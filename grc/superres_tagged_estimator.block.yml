@@ -199,7 +199,7 @@ asserts:
 - ${ max_iterations >= 1 }
 - ${ max_rate >= 0 }
 - ${ time_limit >= 0 }
-- ${ threads >= 1 }
+- ${ 1 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import superres

@@ -233,7 +233,7 @@ private:
         const double angle = *std::exchange(d_reference_angle, std::nullopt);
         try {
             std::unique_lock lock(d_array_mutex);
-            array_solver meter(d_array, nullptr, mask());
+            array_solver meter(d_array, core_options().get(), mask());
             lock.unlock();
             const gains measured = meter.measure_gains(data, angle);
             set_calibration(measured);

@@ -162,6 +162,12 @@ mask_spec estimator_sink::mask() const
     return d_mask;
 }
 
+handle<sr_options> estimator_sink::core_options() const
+{
+    const std::lock_guard lock(d_settings_mutex);
+    return d_settings.core();
+}
+
 int estimator_sink::num_tones() const
 {
     const std::lock_guard lock(d_settings_mutex);

@@ -41,6 +41,8 @@ protected:
                 const std::optional<mask_spec>& mask = std::nullopt,
                 const solver_factory& factory = nullptr);
 
+    handle<sr_options> core_options() const;
+
     // Puts changes into effect, on the scheduler's thread.
     void take_update();
 

@@ -88,12 +88,31 @@ public:
                          mask,
                          tone_solvers(max_frame_len, num_channels),
                          max_frame_len,
-                         keys().freq)
+                         keys().freq),
+          d_max_frame_len(static_cast<int>(max_frame_len))
     {
         use_framer<packet_framer>(options, max_frame_len, length_tag_key);
+        set_output_multiple(d_max_frame_len);
+    }
+
+    // A tagged-stream block in front of this one needs room for a whole packet. The
+    // scheduler sizes that buffer by our output multiple, before it calls start().
+    bool start() override
+    {
+        set_output_multiple(1);
+        return estimator_sink::start();
+    }
+
+    bool stop() override
+    {
+        set_output_multiple(d_max_frame_len);
+        return estimator_sink::stop();
     }
 
     uint64_t bad_packets() const override { return d_counts.faulty; }
+
+private:
+    const int d_max_frame_len;
 };
 
 } // namespace

@@ -81,6 +81,13 @@ def test_calibration_is_measured_on_request(request_it, angle):
     assert name == "calibration" and list(gains) == rig.block.calibration()
 
 
+def test_remove_dc_holds_for_the_measurement_too():
+    block = superres.doa_estimator(5, 256, remove_dc=True)
+    block.calibrate()
+    Rig(block).feed(received([0]) * GAINS + np.arange(5)).run()
+    assert block.calibration() == pytest.approx(GAINS, abs=0.02)
+
+
 def test_calibration_and_spacing_change_while_running():
     def sees(angle):
         rig.wait_until(lambda message: message["angles"] == pytest.approx([angle], abs=0.2))

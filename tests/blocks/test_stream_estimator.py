@@ -2,9 +2,9 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import analog, blocks, gr, superres
+from gnuradio import analog, blocks, filter, gr, superres
 
-from tests.blocks.flowgraphs import Rig, column, command, pair, python_output, tones
+from tests.blocks.flowgraphs import Rig, column, command, pair, python_output, tones, wait_for
 
 
 def test_a_signal_source_at_plus_1_khz_is_reported_there():
@@ -191,3 +191,25 @@ rig.feed(np.tile([1j] + [np.nan] * 7, 5000)[:, None]).run()
 """)
     assert "ignoring the command (num_tones . {many})" in output
     assert 10 < output.count("skipping the frame at offset") < 100
+
+
+def test_freq_steers_a_translating_filter_onto_the_tone():
+    rig = Rig(superres.stream_estimator(1, 128, num_tones=1, sample_rate=8e3, max_rate=100))
+    shifter = filter.freq_xlating_fir_filter_ccc(1, [1], 0, 8e3)
+    rig.feed(tones([0.125], 128, 1), repeat=True)
+    rig.graph.connect(rig.sources[0], shifter, blocks.null_sink(gr.sizeof_gr_complex))
+    rig.graph.msg_connect(rig.block, "freq", shifter, "freq")
+    with rig:
+        wait_for(lambda: shifter.center_freq() == pytest.approx(1000, abs=1))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_one_output_may_feed_several_inputs_and_blocks(threads):
+    graph = gr.top_block()
+    rigs = [Rig(superres.stream_estimator(2, size, threads=threads), graph) for size in (100, 9000)]
+    source = blocks.vector_source_c(tones([0.1], 45_000, 1)[:, 0])
+    for rig in rigs:
+        graph.connect(source, (rig.block, 0))
+        graph.connect(source, (rig.block, 1))
+    graph.run()
+    assert [rig.count() for rig in rigs] == [450, 5]

@@ -2,10 +2,10 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, superres
+from gnuradio import blocks, gr, pdu, superres
 
 from tests.blocks.flowgraphs import (
-    Radio, Rig, column, python_output, seconds_of, tag, time_tag, tones)
+    Radio, Rig, column, python_output, seconds_of, tag, time_tag, tones, wait_for)
 
 
 def packet(frequency, length, /, **tags):
@@ -139,3 +139,18 @@ from tests.blocks.test_tagged_estimator import estimate, packet, stream
 estimate(stream(packet(0.1, 40), packet(0.1, 50)), stream(packet(0.1, 40), packet(0.1, 60)))
 """)
     assert "packet at item 40: its length is 50 on input 0 but 60 on input 1" in output
+
+
+def test_long_pdus_fit_the_buffer_in_front_of_it_on_every_run():
+    rig = Rig(superres.tagged_estimator(1, 20_000, num_tones=1))
+    converter = pdu.pdu_to_tagged_stream(gr.types.complex_t, "packet_len")
+    rig.graph.connect(converter, rig.block)
+    for run in (1, 2):
+        with rig:
+            for length in (20_000, 50, 20_000):
+                samples, _ = packet(0.1, length)
+                message = pmt.cons(pmt.to_pmt({"mask": "random:0.5"}),
+                                   pmt.init_c32vector(length, list(samples)))
+                converter.to_basic_block()._post(pmt.intern("pdus"), message)
+            wait_for(lambda: rig.count() == 3 * run, 20)
+    assert column(rig.messages(), "num_observed") == [10_000, 25, 10_000] * 2
