@@ -154,3 +154,10 @@ def test_long_pdus_fit_the_buffer_in_front_of_it_on_every_run():
                 converter.to_basic_block()._post(pmt.intern("pdus"), message)
             wait_for(lambda: rig.count() == 3 * run, 20)
     assert column(rig.messages(), "num_observed") == [10_000, 25, 10_000] * 2
+
+
+def test_repeated_tags_count_once():
+    """As behind streams_to_vector and back, which give every input the tags of all."""
+    samples, tags = stream(packet(0.1, 40, mask="0-9"), packet(0.2, 50))
+    messages, block = estimate((samples, tags * 2), (samples, tags * 2))
+    assert column(messages, "num_observed") == [10, 50] and block.bad_packets() == 0
