@@ -2,11 +2,13 @@
 #include "finder.h"
 #include "tones/collapse.h"
 #include "tones/escape.h"
-#include "tones/follow.h"
+
 #include "tones/greedy.h"
 
 /* As a start for the refinement, a descent stops at the first tolerance. It goes on to
- * the second only if the refined fit does not pass as noise. */
+ * the second only if the refined fit does not pass as noise, and either the user asked
+ * for the method or the frame is crowded: elsewhere it takes long and finds nothing new.
+ */
 static const double START_TOLERANCES[] = { 2e-2, 1e-4 };
 enum { MAX_START_ITERATIONS = 400 };
 
@@ -37,6 +39,11 @@ void sr_finder_free(sr_finder* finder)
     sr_factorisation_free(&finder->factorisation);
 }
 
+static bool is_named(const sr_options* options)
+{
+    return options->method == SR_MHTGD || options->method == SR_CHTGD;
+}
+
 /* Takes a refined fit the rest of the way. grown: the greedy search has nothing to add.
  */
 static void settle(sr_search* search, sr_fit* fit, bool grown)
@@ -44,7 +51,11 @@ static void settle(sr_search* search, sr_fit* fit, bool grown)
     sr_prune(search, fit);
     const sr_fit before = *fit;
     sr_search_side_lobes(search, fit);
-    sr_exchange_tones(search, fit);
+    /* A count with room to spare has had no reason to leave a tone out. */
+    if (!sr_is_counting(search) || !sr_open_regions(search, fit) ||
+        sr_is_crowded(search, fit)) {
+        sr_exchange_tones(search, fit);
+    }
     if (!grown || !sr_same_tones(&before, fit) || sr_has_band(search)) {
         sr_grow(search, fit);
         sr_prune(search, fit);
@@ -136,7 +147,8 @@ static sr_finding factorise(sr_finder* finder, size_t num_tones)
     sr_finding found =
         is_start ? descend(finder, num_tones, START_TOLERANCES[0], MAX_START_ITERATIONS)
                  : descend(finder, num_tones, 0, SIZE_MAX);
-    if (is_start && !sr_passes_as_noise(search, &found.fit)) {
+    const bool persist = is_named(search->options) || sr_is_crowded(search, &found.fit);
+    if (is_start && persist && !sr_passes_as_noise(search, &found.fit)) {
         const sr_fit early = found.fit;
         found = descend(finder, num_tones, START_TOLERANCES[1], MAX_START_ITERATIONS);
         found.fit = sr_is_better(search, &early, &found.fit) ? early : found.fit;
@@ -165,11 +177,6 @@ static sr_finding factorise_from(sr_finder* finder, sr_fit fit)
     sr_factorisation_start_from(
         &finder->factorisation, projection->num_columns, freqs, projection->amplitudes);
     return factorise(finder, fit.num_tones);
-}
-
-static bool is_named(const sr_options* options)
-{
-    return options->method == SR_MHTGD || options->method == SR_CHTGD;
 }
 
 static sr_finding search_afresh(sr_finder* finder)
@@ -213,9 +220,8 @@ static bool follow(sr_finder* finder, sr_finding* found)
         return false;
     }
     *found = finder->previous;
-    const double steady_noise =
-        finder->frames_tracked < SR_MAX_STEADY_FRAMES ? finder->searched_noise : 0;
-    if (!sr_follow_tones(search, &found->fit, steady_noise)) {
+
+    if (!sr_follow_tones(search, &found->fit, &finder->searched)) {
         return false;
     }
     found->iterations = 0;
@@ -244,13 +250,14 @@ sr_finding sr_find_tones(sr_finder* finder, sr_solution* solution)
     if (!follow(finder, &found)) {
         found = search_afresh(finder);
     }
-    sr_solve(search, &found.fit, solution);
-    finder->previous = found;
-    finder->has_previous = !search->deadline.missed || found.fit.num_tones > 0;
-    finder->frames_tracked = found.tracked ? finder->frames_tracked + 1 : 0;
-    if (!found.tracked) {
-        finder->searched_noise = solution->variance * observed->unit * observed->unit;
+    if (options->track && !found.tracked) {
+        finder->searched = sr_leftover_of(search, &found.fit);
+        /* A search that was cut short is no standard for the next frames. */
+        finder->searched.noise *= !search->deadline.missed;
     }
+    finder->previous = found;
+    finder->has_previous = true;
+    sr_solve(search, &found.fit, solution);
     if (options->constant_amplitude && options->refine && observed->values.cols > 1 &&
         solution->fit.num_tones > 0) {
         search->steps += sr_constant_amplitude_refine(

@@ -6,7 +6,7 @@
 
 #include "factor/factorisation.h"
 #include "tones/constant_amplitude.h"
-#include "tones/search.h"
+#include "tones/follow.h"
 
 /* A fit, and how it came about. */
 typedef struct {
@@ -26,8 +26,7 @@ typedef struct {
     /* For the option track. */
     sr_finding previous;
     bool has_previous;
-    size_t frames_tracked;
-    double searched_noise; /* the noise's variance at the last full search */
+    sr_leftover searched;
 } sr_finder;
 
 void sr_finder_take(sr_finder* finder,

@@ -92,6 +92,22 @@ static void read_channel(const sr_frame* frame,
     }
 }
 
+/* How much more often two rows share a sixteenth of the span than in a full frame. */
+static double clumping_of(const uint32_t* index, size_t rows)
+{
+    enum { PARTS = 16 };
+    const size_t span = index[rows - 1] - index[0] + 1;
+    double pairs = 0;
+    for (size_t part = 1, row = 0; part <= PARTS; part++) {
+        const size_t first = row;
+        while (row < rows && (size_t)(index[row] - index[0]) * PARTS < part * span) {
+            row++;
+        }
+        pairs += pow((double)(row - first), 2);
+    }
+    return PARTS * pairs / pow((double)rows, 2);
+}
+
 static void set_times(sr_observations* observed)
 {
     const size_t rows = observed->sampling.num_kept;
@@ -102,6 +118,7 @@ static void set_times(sr_observations* observed)
     const double mean = sum / (double)rows;
     observed->centre = round(mean);
     observed->bin = 1.0 / (observed->index[rows - 1] - observed->index[0] + 1);
+    observed->clumping = clumping_of(observed->index, rows);
     double squares = 0;
     for (size_t row = 0; row < sr_padded(rows); row++) {
         const double time = row < rows ? observed->index[row] - observed->centre : 0;

@@ -16,7 +16,9 @@ typedef struct {
     double* time;    /* [values.rows][2]: index - centre, twice over for the kernels */
     double centre;   /* a whole number near the mean index */
     double time_variance;
-    double bin;    /* cycles per sample: 1 / the span from the first row to the last */
+    double
+        clumping; /* bins that share one value of the noise: 1 unless the gaps are long */
+    double bin;   /* cycles per sample: 1 / the span from the first row to the last */
     double energy; /* of values */
     double unit;   /* values * unit is the input; 1 unless its squares would overflow */
     bool real;

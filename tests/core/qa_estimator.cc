@@ -17,6 +17,7 @@ class qa_estimator : public CppUnit::TestFixture
     CPPUNIT_TEST(constant_amplitude_gives_one_magnitude);
     CPPUNIT_TEST(a_fading_tone_gives_no_cancelling_pair);
     CPPUNIT_TEST(a_very_close_clean_pair_is_kept);
+    CPPUNIT_TEST(a_barely_resolved_pair_stays_a_pair);
     CPPUNIT_TEST(uneven_or_shared_noise_gives_no_tones);
     CPPUNIT_TEST(limits_cut_the_work_short);
     CPPUNIT_TEST(threads_change_nothing);
@@ -226,6 +227,17 @@ class qa_estimator : public CppUnit::TestFixture
         for (unsigned seed = 0; seed < 10; seed++) {
             scene input(100, 1, { 0.1, 0.1005 }, 0, seed);
             assert_frequencies(input.freqs, estimate(input, {}).get(), 1e-7);
+        }
+    }
+
+    // Least squares often collapses these, but one tone would not fit at all.
+    void a_barely_resolved_pair_stays_a_pair()
+    {
+        for (unsigned seed = 0; seed < 100; seed++) {
+            scene input(100, 5, { 0.1, 0.1005 }, 1e-3, seed);
+            const auto result = estimate(input, { { "num_tones", "2" } });
+            assert_frequencies(input.freqs, result.get(), 2e-3);
+            assert_amplitudes(input.amplitudes, result.get(), 3);
         }
     }
 

@@ -35,17 +35,20 @@ class qa_tracking : public CppUnit::TestFixture
         for (const auto& method : METHODS) {
             estimator cold(next_frame({}), { { "method", method } });
             estimator warm(next_frame({}), { { "method", method }, { "track", "true" } });
-            for (int frame = 0; frame < 10; frame++) {
+            int num_tracked = 0;
+            for (int frame = 0; frame < 20; frame++) {
                 scene input = next_frame({ -0.2 + 5e-4 * frame, 0.1, 0.102 });
                 const sr_result* expected = cold.run(input);
                 const double* freqs = sr_result_frequencies(expected);
                 const sr_result* found = warm.run(input);
                 assert_frequencies(
                     { freqs, freqs + 3 }, found, 0.2 * sr_result_freq_std(expected)[1]);
-                CPPUNIT_ASSERT_EQUAL(frame > 0, sr_result_tracked(found));
+                num_tracked += sr_result_tracked(found);
                 CPPUNIT_ASSERT_EQUAL(sr_result_evaluations(expected) > 0,
                                      sr_result_evaluations(found) > 0);
             }
+            // About one frame in a hundred has a noise peak that is worth a search.
+            CPPUNIT_ASSERT_GREATEREQUAL(17, num_tracked);
         }
     }
 

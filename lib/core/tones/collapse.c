@@ -6,23 +6,31 @@
 /* Distances in bins. */
 static const double NEAR = 0.5;
 static const double TOUCHING = 0.1;
+static const double SKIRT = 4;
 
 /* A pair's cancellation is the tones' own energies over the energy of their sum. Two
  * tones 0.3 bins apart in opposite phase reach 7. */
 static const double SOME_CANCELLATION = 2;
 static const double STRONG_CANCELLATION = 10;
 
+/* A slight drift of a strong tone looks like a companion with this share of its power. */
+static const double FAINT = 1e-3;
+
 /* A pair is resolved when its distance is this many standard deviations. */
 static const double RESOLVED = 3;
 
 typedef struct {
     size_t first, second;
+    double distance; /* from the first to the second */
     double cancellation;
+    double weaker_share; /* of the two tones' power */
     double centre;
 } pair;
 
-static pair measure_pair(const sr_projection* projection, size_t first, size_t second)
+static pair
+measure_pair(sr_projection* projection, sr_fit* fit, size_t first, size_t second)
 {
+    sr_project(projection, fit);
     const size_t columns = projection->num_columns;
     const sr_complex coherence =
         projection->moments[first + second * 2 * columns] / creal(projection->moments[0]);
@@ -35,33 +43,109 @@ static pair measure_pair(const sr_projection* projection, size_t first, size_t s
         cross += 2 * creal(conj(amplitudes[first]) * coherence * amplitudes[second]);
     }
     const double total = own[0] + own[1] + 1e-300;
-    const double* freq = projection->fit.freq;
-    return (pair){ first,
-                   second,
-                   total / fmax(total + cross, 1e-16 * total),
-                   sr_wrap(freq[first] +
-                           sr_wrap(freq[second] - freq[first]) * own[1] / total) };
+    const double distance = sr_wrap(fit->freq[second] - fit->freq[first]);
+    return (pair){ .first = first,
+                   .second = second,
+                   .distance = distance,
+                   .cancellation = total / fmax(total + cross, 1e-16 * total),
+                   .weaker_share = fmin(own[0], own[1]) / total,
+                   .centre = sr_wrap(fit->freq[first] + distance * own[1] / total) };
 }
 
-static bool is_collapsed(sr_search* search, sr_fit* fit, pair tones)
+static void merge(sr_fit* fit, pair tones)
 {
-    const double distance = sr_distance(fit->freq[tones.first], fit->freq[tones.second]);
-    const bool touching = distance < TOUCHING * search->observed->bin;
-    if (tones.cancellation < SOME_CANCELLATION && !touching) {
-        return false;
+    const bool keep_second = fit->kind[tones.second] > fit->kind[tones.first];
+    const size_t kept = keep_second ? tones.second : tones.first;
+    if (fit->kind[kept] == SR_FREE && isfinite(fit->cost)) {
+        fit->freq[kept] = tones.centre;
     }
-    sr_projection* projection = &search->projection;
+    sr_fit_drop(fit, keep_second ? tones.first : tones.second);
+}
+
+static bool is_resolved(sr_projection* projection, pair tones)
+{
+    const sr_fit* fit = &projection->fit;
     const double* covariance = sr_projection_covariance(
         projection, fit->cost / sr_projection_freedom(projection));
     const size_t size = fit->num_tones;
     const double variance = covariance[tones.first * (size + 1)] +
                             covariance[tones.second * (size + 1)] -
                             2 * covariance[tones.first + tones.second * size];
-    if (!(distance * distance > RESOLVED * RESOLVED * variance)) {
+    return fabs(tones.distance) > RESOLVED * sqrt(fabs(variance));
+}
+
+/* The data may show that there are two tones, but hardly their distance. This moves them
+ * apart until they cancel little, if the fit is then as good. */
+static bool spread(sr_search* search, sr_fit* fit, pair tones)
+{
+    if (sr_is_counting(search) || fit->kind[tones.first] != SR_FREE ||
+        fit->kind[tones.second] != SR_FREE) {
+        return false;
+    }
+    sr_project(&search->projection, fit);
+    const double chance =
+        RESOLVED * RESOLVED * fit->cost / sr_projection_freedom(&search->projection);
+    const double middle = fit->freq[tones.first] + tones.distance / 2;
+    for (int wanted = 1; wanted < STRONG_CANCELLATION; wanted *= 3) {
+        /* At small distances, cancellation - 1/2 goes as 1 / distance^2. */
+        const double distance =
+            tones.distance * sqrt((tones.cancellation - 0.5) / (wanted - 0.5));
+        sr_fit trial = *fit;
+        trial.freq[tones.first] = sr_fold(middle - distance / 2, search->observed->real);
+        trial.freq[tones.second] = sr_fold(middle + distance / 2, search->observed->real);
+        sr_project(&search->projection, &trial);
+        if (trial.cost < fit->cost + chance) {
+            *fit = trial;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The projection is on the fit. */
+static bool must_merge(sr_search* search, sr_fit* fit, pair tones)
+{
+    const bool touching = fabs(tones.distance) < TOUCHING * search->observed->bin;
+    const bool faint = tones.weaker_share < FAINT && fit->kind[tones.first] != SR_OFFSET;
+    const bool cancels = tones.cancellation > STRONG_CANCELLATION;
+    if (tones.cancellation < SOME_CANCELLATION && !touching && !faint) {
+        return false;
+    }
+    const bool resolved = is_resolved(&search->projection, tones);
+    if (!sr_residual_is_white(search, fit)) {
+        /* Error bars hold only if the model does. */
+        return !resolved || faint || cancels;
+    }
+    if (resolved) {
+        return false;
+    }
+    sr_fit trial = *fit;
+    merge(&trial, tones);
+    sr_refine_roughly(search, &trial);
+    if (!sr_is_better(search, fit, &trial)) {
         return true;
     }
-    /* Error bars hold only if the model does. */
-    return tones.cancellation > STRONG_CANCELLATION && !sr_residual_is_white(search, fit);
+    trial = *fit;
+    return cancels && !spread(search, &trial, tones);
+}
+
+/* Spreads the cancelling pairs that were not merged. It comes last, as refining undoes
+ * it. */
+static void spread_all(sr_search* search, sr_fit* fit)
+{
+    for (size_t second = 1; second < fit->num_tones; second++) {
+        for (size_t first = 0; first < second; first++) {
+            if (sr_distance(fit->freq[first], fit->freq[second]) >=
+                NEAR * search->observed->bin) {
+                continue;
+            }
+            const pair tones = measure_pair(&search->projection, fit, first, second);
+            if (tones.cancellation > 2 * SOME_CANCELLATION &&
+                !is_resolved(&search->projection, tones)) {
+                spread(search, fit, tones);
+            }
+        }
+    }
 }
 
 static bool find_collapsed(sr_search* search, sr_fit* fit, pair* found)
@@ -74,9 +158,8 @@ static bool find_collapsed(sr_search* search, sr_fit* fit, pair* found)
             if (distance >= nearest) {
                 continue;
             }
-            sr_project(&search->projection, fit);
-            const pair tones = measure_pair(&search->projection, first, second);
-            if (isinf(fit->cost) || is_collapsed(search, fit, tones)) {
+            const pair tones = measure_pair(&search->projection, fit, first, second);
+            if (isinf(fit->cost) || must_merge(search, fit, tones)) {
                 *found = tones;
                 nearest = distance;
                 any = true;
@@ -84,16 +167,6 @@ static bool find_collapsed(sr_search* search, sr_fit* fit, pair* found)
         }
     }
     return any;
-}
-
-static void merge(sr_fit* fit, pair tones)
-{
-    const bool keep_second = fit->kind[tones.second] > fit->kind[tones.first];
-    const size_t kept = keep_second ? tones.second : tones.first;
-    if (fit->kind[kept] == SR_FREE && isfinite(fit->cost)) {
-        fit->freq[kept] = tones.centre;
-    }
-    sr_fit_drop(fit, keep_second ? tones.first : tones.second);
 }
 
 /* A real tone near 0 or 1/2 can collapse onto its own mirror image. */
@@ -139,21 +212,30 @@ static void add_unrefined(sr_search* search, sr_fit* fit)
     }
 }
 
-void sr_merge_collapsed(sr_search* search, sr_fit* fit)
+/* Returns whether there was any. `merges` counts them for the frame. */
+static bool merge_all(sr_search* search, sr_fit* fit, size_t* merges)
 {
-    const size_t max_regrowths = sr_min(4 + fit->num_tones, SR_MAX_ZONES);
-    size_t merges = 0;
+    const size_t before = *merges;
     pair tones;
     for (pin_edge_tones(search, fit); find_collapsed(search, fit, &tones);
          pin_edge_tones(search, fit)) {
         merge(fit, tones);
         sr_refine(search, fit);
-        if (merges++ < max_regrowths) {
-            /* What drew the pair together is still there, so each new try keeps further
-             * off. */
-            sr_add_zone(search,
-                        tones.centre,
-                        (0.5 + 0.5 * (double)merges) * search->observed->bin);
+        /* What drew the pair together is still there, so each new try keeps further off;
+         * and a count should not include its skirts at all. */
+        const double bins = sr_is_counting(search) ? SKIRT : 1 + 0.5 * (double)*merges;
+        sr_add_zone(search, tones.centre, bins * search->observed->bin);
+        ++*merges;
+    }
+    return *merges > before;
+}
+
+void sr_merge_collapsed(sr_search* search, sr_fit* fit)
+{
+    const int max_regrowths = sr_is_counting(search) ? 1 : 6;
+    size_t merges = 0;
+    for (int round = 0; merge_all(search, fit, &merges); round++) {
+        if (round < max_regrowths) {
             sr_grow(search, fit);
         }
         sr_prune(search, fit);
@@ -161,5 +243,6 @@ void sr_merge_collapsed(sr_search* search, sr_fit* fit)
     if (merges > 0) {
         add_unrefined(search, fit);
     }
+    spread_all(search, fit);
     search->num_zones = 0;
 }

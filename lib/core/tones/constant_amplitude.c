@@ -335,7 +335,8 @@ size_t sr_constant_amplitude_refine(sr_constant_amplitude* refiner,
                          &self,
                          cost_of_proposal(&self),
                          projection->observed->energy,
-                         free_freedom + magnitudes_saved };
+                         free_freedom + magnitudes_saved,
+                         SR_FINE };
     accept(&self);
     const size_t steps = sr_levenberg_run(&run, deadline);
 

@@ -8,13 +8,14 @@ enum { MAX_SWEEPS = 4 };
 
 static bool keep_if_better(sr_search* search, sr_fit* fit, sr_fit* trial)
 {
-    sr_refine(search, trial);
+    sr_refine_roughly(search, trial);
     const bool better =
         sr_is_better(search, trial, fit) &&
         (sr_is_counting(search) ||
          sr_count_in(search, trial, SR_INSIDE) >= sr_count_in(search, fit, SR_INSIDE));
     if (better) {
         *fit = *trial;
+        sr_refine(search, fit);
     }
     return better;
 }
@@ -51,8 +52,8 @@ static void find_lobes(sr_search* search)
     sr_periodogram_compute(&borrowed->periodogram, ones, &weight, (double)rows);
     const double main_lobe = borrowed->periodogram.power[0] * borrowed->periodogram.unit;
     while (search->num_lobes < SR_MAX_LOBES) {
-        const sr_peak lobe =
-            sr_periodogram_peak(&borrowed->periodogram, 0, 0.5, is_new_lobe, search);
+        const sr_peak lobe = sr_periodogram_peak(
+            &borrowed->periodogram, 0, 0.5, (sr_peak_filter){ is_new_lobe, search });
         if (lobe.gain < TALL_LOBE * main_lobe) {
             return;
         }
@@ -124,7 +125,7 @@ static bool try_exchange(sr_search* search, sr_fit* fit, double freq)
     sr_fit_add(&trial, freq, SR_FREE);
     const sr_region region = sr_region_of(search, &trial, newest);
     if (trial.num_tones <= search->max_model) {
-        sr_refine(search, &trial);
+        sr_refine_roughly(search, &trial);
     }
     const size_t weakest = sr_weakest_tone(search, &trial, region, newest, NULL);
     if (weakest == SR_MAX_MODEL) {
@@ -150,6 +151,7 @@ void sr_exchange_tones(sr_search* search, sr_fit* fit)
             break;
         }
         if (try_exchange(search, fit, peak.freq)) {
+            sr_search_side_lobes(search, fit);
             failures = 0;
             search->num_zones = num_zones;
         } else {

@@ -4,13 +4,44 @@
 #include "escape.h"
 #include "greedy.h"
 
-static bool is_steady(sr_search* search, sr_fit* fit, double steady_noise)
+enum { MAX_AGE = 32 };
+
+static double noise_of(sr_search* search, sr_fit* fit)
 {
     sr_project(&search->projection, fit);
-    const double freedom = sr_projection_freedom(&search->projection);
-    const double unit = search->observed->unit;
-    const double change = fit->cost / freedom * unit * unit / steady_noise;
-    return fabs(log(change)) < fmin(0.1 + 4 / sqrt(freedom), 0.7);
+    return fit->cost / sr_projection_freedom(&search->projection) *
+           pow(search->observed->unit, 2);
+}
+
+/* Among the peaks that there is room for. */
+static double starkest_of(sr_search* search, sr_fit* fit)
+{
+    const sr_region open = sr_open_regions(search, fit);
+    if (!open) {
+        return 0;
+    }
+    const sr_residual* residual = sr_residual_of(search, fit);
+    const bool coloured = sr_is_coloured(residual);
+    const sr_peak peak = coloured ? sr_starkest_peak(search, fit, open)
+                                  : sr_tallest_peak(search, fit, open);
+    return sr_significance(residual, coloured, peak, SR_CANDIDATE);
+}
+
+sr_leftover sr_leftover_of(sr_search* search, sr_fit* fit)
+{
+    return (sr_leftover){ .noise = noise_of(search, fit),
+                          .starkest = starkest_of(search, fit) };
+}
+
+static bool is_steady(sr_search* search, sr_fit* fit, const sr_leftover* searched)
+{
+    const double change = log(noise_of(search, fit) / searched->noise);
+    const double tolerance =
+        fmin(0.15 + 4 / sqrt(sr_projection_freedom(&search->projection)), 0.7);
+    const double bar = searched->starkest > search->required ? 2 * searched->starkest
+                                                             : 0.75 * search->required;
+    return searched->age <= MAX_AGE && fabs(change) < tolerance &&
+           starkest_of(search, fit) < bar;
 }
 
 /* Whether a search would rather have one of the residual's peaks than one of the tones.
@@ -29,19 +60,10 @@ static bool is_outdone(sr_search* search, sr_fit* fit)
     return false;
 }
 
-static bool has_new_tone(sr_search* search, sr_fit* fit, sr_region open)
-{
-    const sr_residual* residual = sr_residual_of(search, fit);
-    const bool coloured = sr_is_coloured(residual);
-    const sr_peak peak = coloured ? sr_starkest_peak(search, fit, open)
-                                  : sr_tallest_peak(search, fit, open);
-    return sr_significance(residual, coloured, peak, SR_CANDIDATE) >
-           0.5 * search->required;
-}
-
-bool sr_follow_tones(sr_search* search, sr_fit* fit, double steady_noise)
+bool sr_follow_tones(sr_search* search, sr_fit* fit, sr_leftover* searched)
 {
     const size_t num_tones = fit->num_tones;
+    searched->age++;
     if (num_tones > search->max_model) {
         return false;
     }
@@ -53,12 +75,12 @@ bool sr_follow_tones(sr_search* search, sr_fit* fit, double steady_noise)
     sr_prune(search, fit);
     sr_merge_collapsed(search, fit);
     const sr_region open = sr_open_regions(search, fit);
-    if (fit->num_tones != num_tones ||
-        ((open & SR_INSIDE) ? !sr_is_counting(search) : is_outdone(search, fit))) {
+    if ((open & SR_INSIDE) ? !sr_is_counting(search) : is_outdone(search, fit)) {
         return false;
     }
-    if (sr_promising_peak(search, fit, open).gain > 0) {
-        return is_steady(search, fit, steady_noise) && !has_new_tone(search, fit, open);
+    if (sr_promising_peak(search, fit, open).gain == 0 &&
+        sr_passes_as_noise(search, fit)) {
+        return fit->num_tones == num_tones;
     }
-    return sr_passes_as_noise(search, fit) || is_steady(search, fit, steady_noise);
+    return is_steady(search, fit, searched);
 }

@@ -4,16 +4,18 @@
 
 #include "search.h"
 
-/* A residual that is not noise is searched afresh after this many frames, however steady.
- */
-enum { SR_MAX_STEADY_FRAMES = 32 };
+/* What the last full search left. Real signals often hold more than the model does, and
+ * then no residual passes as noise: one that stays like this is accepted for a while. */
+typedef struct {
+    double noise;    /* its variance, in the input's units */
+    double starkest; /* the significance of its most tone-like peak */
+    size_t age;      /* frames */
+} sr_leftover;
+
+sr_leftover sr_leftover_of(sr_search* search, sr_fit* fit);
 
 /* Refines the previous frame's tones on this one. False if a tone has appeared, vanished
- * or jumped, so that the frame needs a search of its own.
- *
- * Real signals often hold more than the model does, and then no residual passes as noise.
- * Such a residual is accepted while it stays near steady_noise: the variance, in the
- * input's units, that the last search left. */
-bool sr_follow_tones(sr_search* search, sr_fit* fit, double steady_noise);
+ * or jumped, so that the frame needs a search of its own. */
+bool sr_follow_tones(sr_search* search, sr_fit* fit, sr_leftover* searched);
 
 #endif

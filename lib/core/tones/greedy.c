@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "greedy.h"
+#include "escape.h"
 
 /* A peak's gain can rise by about this factor when all tones are refined with it. */
 static const double REFINEMENT_BONUS = 1.15;
@@ -112,18 +113,22 @@ void sr_grow(sr_search* search, sr_fit* fit)
         peak = peak.gain > 0 ? peak : owed_peak(search, &trial);
         const double before = trial.cost;
         sr_fit_add(&trial, peak.freq, SR_FREE);
-        sr_refine(search, &trial);
+        sr_refine_roughly(search, &trial);
         if (isinf(trial.cost)) {
             break;
         }
-        debt = owed ? 0
-                    : debt + search->required -
-                          evidence_for_newest(search, &trial, before - trial.cost);
-        if (debt <= 0) {
-            debt = 0;
+        const double evidence =
+            owed ? INFINITY : evidence_for_newest(search, &trial, before - trial.cost);
+        if (!owed && evidence > search->required / 2) {
+            /* Or the count would include tones that only make up for a wrong lobe. */
+            sr_search_side_lobes(search, &trial);
+        }
+        debt = fmax(debt + search->required - evidence, 0);
+        if (debt == 0) {
             *fit = trial;
         }
     }
+    sr_refine(search, fit);
 }
 
 /* The regions whose tones have to earn their place. */
@@ -165,7 +170,7 @@ static size_t redundant_neighbour(sr_search* search, sr_fit* fit, bool coloured)
         }
         sr_fit without = *fit;
         sr_fit_drop(&without, k);
-        sr_refine(search, &without);
+        sr_refine_roughly(search, &without);
         const sr_peak peak = weigh_tone(search, fit, k, without.cost - fit->cost);
         if (sr_significance(&search->residual, coloured, peak, SR_FITTED) <
             search->required) {
@@ -190,9 +195,13 @@ static size_t unwanted_tone(sr_search* search, sr_fit* fit)
 
 void sr_prune(sr_search* search, sr_fit* fit)
 {
+    const size_t before = fit->num_tones;
     for (size_t tone = unwanted_tone(search, fit); tone < SR_MAX_MODEL;
          tone = unwanted_tone(search, fit)) {
         sr_fit_drop(fit, tone);
+        sr_refine_roughly(search, fit);
+    }
+    if (fit->num_tones < before) {
         sr_refine(search, fit);
     }
 }

@@ -5,10 +5,6 @@
 
 enum { MAX_TRIES = 50 };
 
-/* A step that promises less than this many noise variances moves no parameter by more
- * than a twentieth of its standard deviation. */
-static const double NEGLIGIBLE = 2.5e-3;
-
 /* Shares of the data's energy: the cost's rounding error, and the gradient's, squared. */
 static const double COST_ROUNDING = 1e-14;
 static const double STEP_ROUNDING = 1e-24;
@@ -23,7 +19,7 @@ size_t sr_levenberg_run(sr_levenberg* run, sr_deadline* deadline)
         const double noise =
             fmax(run->cost - 10 * COST_ROUNDING * run->energy, 0) / run->freedom;
         if (promised >= 0 &&
-            promised <= NEGLIGIBLE * noise + STEP_ROUNDING * run->energy) {
+            promised <= pow(run->precision, 2) * noise + STEP_ROUNDING * run->energy) {
             break;
         }
         const double cost = promised > 0 ? run->cost_of_proposal(run->problem) : INFINITY;

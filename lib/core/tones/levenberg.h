@@ -7,6 +7,10 @@
 #include "support/deadline.h"
 #include <stddef.h>
 
+/* Precisions: for a result, and for a fit that is only on trial. */
+#define SR_FINE 0.05
+#define SR_ROUGH 0.7
+
 typedef struct {
     /* Finds the damped step from the accepted point; returns the decrease of the cost
      * that it promises, or a negative number if the equations are singular. */
@@ -14,9 +18,10 @@ typedef struct {
     double (*cost_of_proposal)(void* problem);
     void (*accept)(void* problem);
     void* problem;
-    double cost;    /* at the accepted point */
-    double energy;  /* of the data */
-    double freedom; /* cost / freedom is the noise's variance */
+    double cost;      /* at the accepted point */
+    double energy;    /* of the data */
+    double freedom;   /* cost / freedom is the noise's variance */
+    double precision; /* the step, in standard deviations, that is not worth taking */
 } sr_levenberg;
 
 /* Returns the number of steps taken. */

@@ -38,6 +38,8 @@ static void choose_volk_kernels(void)
     const lv_32fc_t sample = 0;
     float value = 0;
     float sum = 0;
+    uint32_t top = 0;
+    volk_32f_index_max_32u(&top, &value, 1);
     volk_32fc_magnitude_squared_32f(&value, &sample, 1);
     volk_32f_x2_add_32f(&sum, &sum, &value, 1);
     volk_32f_accumulator_s32f(&sum, &value, 1);
@@ -149,15 +151,15 @@ static sr_peak interpolate(const sr_periodogram* periodogram, size_t point)
                       top * top * periodogram->unit };
 }
 
-static sr_peak taller_peak(const sr_periodogram* periodogram,
-                           size_t first,
-                           size_t end,
-                           sr_peak best,
-                           sr_freq_filter* passes,
-                           const void* context)
+/* The tallest peak in [first, end) that passes, of those whose point is above the bar. */
+static sr_peak tallest_above(const sr_periodogram* periodogram,
+                             size_t first,
+                             size_t end,
+                             float bar,
+                             sr_peak_filter filter)
 {
-    enum { STRIDE = 16 };
-    float bar = SCALLOPING * (float)(best.gain / periodogram->unit);
+    enum { STRIDE = 32 };
+    sr_peak best = { 0, 0 };
     for (size_t start = first; start < end; start += STRIDE) {
         /* Most strides hold nothing above the bar, which this finds out in SIMD. */
         int num_above = end - start < STRIDE;
@@ -168,25 +170,43 @@ static sr_peak taller_peak(const sr_periodogram* periodogram,
              point++) {
             const sr_peak peak =
                 periodogram->power[point] > bar ? interpolate(periodogram, point) : best;
-            if (peak.gain > best.gain && passes(context, peak.freq)) {
+            if (peak.gain > best.gain && filter.passes(filter.context, peak.freq)) {
                 best = peak;
-                bar = SCALLOPING * (float)(best.gain / periodogram->unit);
+                bar = fmaxf(bar, SCALLOPING * (float)(best.gain / periodogram->unit));
             }
         }
     }
     return best;
 }
 
+static sr_peak tallest_in(const sr_periodogram* periodogram,
+                          size_t first,
+                          size_t end,
+                          sr_peak_filter filter)
+{
+    if (first == end) {
+        return (sr_peak){ 0, 0 };
+    }
+    uint32_t top = 0;
+    volk_32f_index_max_32u(&top, periodogram->power + first, (uint32_t)(end - first));
+    const float highest = periodogram->power[first + top];
+    /* The highest point nearly always passes, and then few others need a look. */
+    const sr_peak best =
+        tallest_above(periodogram, first, end, SCALLOPING * highest, filter);
+    return best.gain >= highest * periodogram->unit * 0.99
+               ? best
+               : tallest_above(periodogram, first, end, 0, filter);
+}
+
 sr_peak sr_periodogram_peak(const sr_periodogram* periodogram,
                             double low,
                             double high,
-                            sr_freq_filter* passes,
-                            const void* context)
+                            sr_peak_filter filter)
 {
     const span points = span_of(periodogram, low, high);
-    const sr_peak best = taller_peak(
-        periodogram, points.first, points.end, (sr_peak){ 0, 0 }, passes, context);
-    return taller_peak(periodogram, 0, points.wrapped, best, passes, context);
+    const sr_peak before = tallest_in(periodogram, points.first, points.end, filter);
+    const sr_peak after = tallest_in(periodogram, 0, points.wrapped, filter);
+    return after.gain > before.gain ? after : before;
 }
 
 double sr_periodogram_mean(const sr_periodogram* periodogram, double low, double high)

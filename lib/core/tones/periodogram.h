@@ -30,7 +30,10 @@ typedef struct {
     double gain; /* 0 when there is no peak */
 } sr_peak;
 
-typedef bool sr_freq_filter(const void* context, double freq);
+typedef struct {
+    bool (*passes)(const void* context, double freq);
+    const void* context;
+} sr_peak_filter;
 
 void sr_periodogram_take(sr_periodogram* periodogram,
                          sr_arena* arena,
@@ -49,8 +52,7 @@ void sr_periodogram_compute(sr_periodogram* periodogram,
 sr_peak sr_periodogram_peak(const sr_periodogram* periodogram,
                             double low,
                             double high,
-                            sr_freq_filter* passes,
-                            const void* context);
+                            sr_peak_filter filter);
 
 /* The mean gain from low to high. */
 double sr_periodogram_mean(const sr_periodogram* periodogram, double low, double high);

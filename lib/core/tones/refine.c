@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "refine.h"
-#include "levenberg.h"
+
 #include <string.h>
 
 /* Further than this, in bins, the linear model of a tone means nothing. */
@@ -48,8 +48,10 @@ static void accept(void* problem)
     *self->fit = self->proposal;
 }
 
-size_t
-sr_refine_frequencies(sr_projection* projection, sr_fit* fit, sr_deadline* deadline)
+size_t sr_refine_frequencies(sr_projection* projection,
+                             sr_fit* fit,
+                             double precision,
+                             sr_deadline* deadline)
 {
     sr_project(projection, fit);
     if (fit->num_tones == 0 || isinf(fit->cost)) {
@@ -62,7 +64,8 @@ sr_refine_frequencies(sr_projection* projection, sr_fit* fit, sr_deadline* deadl
                          &self,
                          fit->cost,
                          projection->observed->energy,
-                         sr_projection_freedom(projection) };
+                         sr_projection_freedom(projection),
+                         precision };
     const size_t steps = sr_levenberg_run(&run, deadline);
     sr_project(projection, fit);
     return steps;

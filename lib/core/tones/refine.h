@@ -2,12 +2,14 @@
 #ifndef SR_REFINE_H
 #define SR_REFINE_H
 
+#include "levenberg.h"
 #include "projection.h"
-#include "support/deadline.h"
 
 /* Moves the free tones to the nearest maximum of the likelihood, and leaves the
  * projection on them. Returns the number of steps. */
-size_t
-sr_refine_frequencies(sr_projection* projection, sr_fit* fit, sr_deadline* deadline);
+size_t sr_refine_frequencies(sr_projection* projection,
+                             sr_fit* fit,
+                             double precision,
+                             sr_deadline* deadline);
 
 #endif

@@ -93,7 +93,14 @@ sr_fit sr_empty_fit(sr_search* search)
 
 void sr_refine(sr_search* search, sr_fit* fit)
 {
-    search->steps += sr_refine_frequencies(&search->projection, fit, &search->deadline);
+    search->steps +=
+        sr_refine_frequencies(&search->projection, fit, SR_FINE, &search->deadline);
+}
+
+void sr_refine_roughly(sr_search* search, sr_fit* fit)
+{
+    search->steps +=
+        sr_refine_frequencies(&search->projection, fit, SR_ROUGH, &search->deadline);
 }
 
 const sr_residual* sr_residual_of(sr_search* search, sr_fit* fit)
@@ -141,8 +148,10 @@ static bool may_start_at(const void* context, double freq)
 static sr_peak peak_between(const peak_rules* rules, double low, double high)
 {
     const sr_observations* observed = rules->search->observed;
-    sr_peak peak = sr_periodogram_peak(
-        &rules->search->residual.periodogram, low, high, may_start_at, rules);
+    sr_peak peak = sr_periodogram_peak(&rules->search->residual.periodogram,
+                                       low,
+                                       high,
+                                       (sr_peak_filter){ may_start_at, rules });
     if (observed->real) {
         /* A real tone has to keep clear of its own mirror image too. */
         const double margin = CLEARANCE * observed->bin;
@@ -215,7 +224,9 @@ bool sr_residual_is_white(sr_search* search, sr_fit* fit)
 bool sr_is_crowded(const sr_search* search, const sr_fit* fit)
 {
     const size_t columns = sr_count_columns(fit, search->observed->real);
-    return search->observed->values.rows < 6 * columns + 12;
+    const sr_matrix values = search->observed->values;
+    return values.rows < 6 * columns + 12 &&
+           values.cols * values.rows < values.cols * columns + 200;
 }
 
 bool sr_passes_as_noise(sr_search* search, sr_fit* fit)

@@ -64,6 +64,7 @@ size_t sr_count_in(const sr_search* search, const sr_fit* fit, sr_region region)
 /* No tones, but for the offset of remove_dc. */
 sr_fit sr_empty_fit(sr_search* search);
 void sr_refine(sr_search* search, sr_fit* fit);
+void sr_refine_roughly(sr_search* search, sr_fit* fit);
 const sr_residual* sr_residual_of(sr_search* search, sr_fit* fit);
 bool sr_is_exact(const sr_search* search, const sr_fit* fit);
 
