@@ -77,6 +77,7 @@ class qa_doa : public CppUnit::TestFixture
     CPPUNIT_TEST(sparse_arrays_in_any_order_with_any_snapshots);
     CPPUNIT_TEST(sources_are_counted);
     CPPUNIT_TEST(coherent_sources_are_counted);
+    CPPUNIT_TEST(an_imperfect_array_shows_no_extra_source);
     CPPUNIT_TEST(the_smallest_array_and_the_most_snapshots);
     CPPUNIT_TEST(dead_elements_and_bad_snapshots);
     CPPUNIT_TEST(calibration_is_measured_and_applied);
@@ -121,6 +122,17 @@ class qa_doa : public CppUnit::TestFixture
             assert_ok(multipath.try_create({}));
             multipath.assert_angles({ -10.3, 20.1 }, 0.5);
         }
+    }
+
+    void an_imperfect_array_shows_no_extra_source()
+    {
+        array real(UNIFORM, 2000, { 20 }, 0.1);
+        for (size_t t = 0; t < 2000; t++) {
+            real.input.channels[1][t] += 0.25 * gaussian(real.input.random);
+            real.input.channels[3][t] *= phasor(4.0 / 360);
+        }
+        assert_ok(real.try_create({}));
+        real.assert_angles({ 20 }, 0.5);
     }
 
     void the_smallest_array_and_the_most_snapshots()

@@ -6,15 +6,14 @@
  * error of about 1 degree) is no sign of a further, coherent source. */
 static const double CALIBRATION_MISFIT = 3e-4;
 
-/* Above that, further sources count if they shrink the misfit to this share or to noise.
- */
+/* Above that, further sources count if they shrink the misfit to this share or to noise,
+ * and if none is weaker than calibration errors could make one look. */
 static const double CONVINCING = 0.03;
+static const double FAINTEST_PATH_DB = 20;
 
-/* What the general fit came to. */
-typedef struct {
-    double noise;     /* its power per element */
-    double std_scale; /* on the fit's own error bars */
-} outcome;
+/* Receivers' noise powers differ. An eigenvalue below this many times the noise is a
+ * source only if the fit bears it out. */
+static const double DOUBTFUL = 2.5;
 
 /* The energy that the general fit leaves, and its real degrees of freedom. */
 static double misfit(const sr_doa* doa)
@@ -27,69 +26,100 @@ static double misfit_freedom(const sr_doa* doa, size_t rank, size_t num_sources)
     return 2 * (double)(rank * (doa->subspace.size - num_sources)) - (double)num_sources;
 }
 
-static bool
-misfit_is_noise(const sr_doa* doa, size_t rank, size_t num_sources, double variance)
+static double eigenvector_noise(const sr_doa* doa)
 {
-    const double freedom = fmax(misfit_freedom(doa, rank, num_sources), 1);
-    return misfit(doa) <=
-           variance * sr_chi_square_limit(freedom, doa->options.false_alarm);
+    return doa->noise / (double)doa->subspace.num_snapshots;
+}
+
+static bool misfit_is_noise(const sr_doa* doa, size_t rank)
+{
+    const double freedom =
+        fmax(misfit_freedom(doa, rank, doa->general.result->num_tones), 1);
+    return misfit(doa) <= eigenvector_noise(doa) / 2 *
+                              sr_chi_square_limit(freedom, doa->options.false_alarm);
+}
+
+/* From the strongest source of the general fit to its weakest. */
+static double range_db(const sr_result* fitted)
+{
+    double strongest = -INFINITY;
+    double weakest = INFINITY;
+    for (size_t k = 0; k < fitted->num_tones; k++) {
+        strongest = fmax(strongest, fitted->snr_db[k]);
+        weakest = fmin(weakest, fitted->snr_db[k]);
+    }
+    return strongest - weakest;
 }
 
 /* Coherent sources share an eigenvector, which then fits no single direction. */
-static sr_status add_coherent_sources(sr_doa* doa, size_t rank, double variance)
+static sr_status add_coherent_sources(sr_doa* doa, size_t rank)
 {
     const double first_misfit = misfit(doa);
-    if (misfit_is_noise(doa, rank, rank, variance) ||
-        first_misfit < CALIBRATION_MISFIT * doa->general.estimator->observed.energy) {
+    const double tolerated = CALIBRATION_MISFIT * doa->general.estimator->observed.energy;
+    const double range = fmax(range_db(doa->general.result), FAINTEST_PATH_DB) + 3;
+    if (misfit_is_noise(doa, rank) || first_misfit < tolerated) {
         return SR_OK;
     }
-    for (size_t count = rank + 1;
-         count <= sr_max_sources(doa) && count < doa->subspace.size &&
-         misfit_freedom(doa, rank, count) >= 2;
+    const size_t most = sr_min(sr_max_sources(doa), doa->subspace.size - 1);
+    for (size_t count = rank + 1; count <= most && misfit_freedom(doa, rank, count) >= 2;
          count++) {
         const sr_status status =
             sr_line_fit_run(&doa->general, &doa->snapshots, rank, count);
-        const bool small =
-            misfit(doa) < CONVINCING * first_misfit &&
-            misfit(doa) < CALIBRATION_MISFIT * doa->general.estimator->observed.energy;
-        if (status != SR_OK || small || misfit_is_noise(doa, rank, count, variance)) {
+        if (status != SR_OK) {
             return status;
+        }
+        if (misfit_is_noise(doa, rank) ||
+            misfit(doa) < fmin(CONVINCING * first_misfit, tolerated)) {
+            if (range_db(doa->general.result) < range) {
+                return SR_OK;
+            }
+            break;
         }
     }
     return sr_line_fit_run(&doa->general, &doa->snapshots, rank, rank);
 }
 
-/* Fits the leading eigenvectors in place of the snapshots. */
-static sr_status fit_subspace(sr_doa* doa, size_t rank, outcome* found)
+/* Fits as many sources to the leading eigenvectors, which stand in for the snapshots. */
+static sr_status fit_eigenvectors(sr_doa* doa, size_t rank, size_t noise_rank)
 {
-    const sr_subspace* subspace = &doa->subspace;
-    const size_t wanted = doa->options.num_tones;
-    found->noise = sr_subspace_noise(subspace, sr_max(rank, wanted));
-    rank = wanted ? wanted : sr_min(rank, sr_max_sources(doa));
-    if (rank == 0) {
-        return SR_OK;
-    }
+    doa->noise = sr_subspace_noise(&doa->subspace, noise_rank);
     for (size_t place = 0; place < rank; place++) {
         sr_complex vector[SR_MAX_ELEMENTS];
-        sr_subspace_vector(subspace, place, vector);
+        sr_subspace_vector(&doa->subspace, place, vector);
         sr_line_fit_set_channel(&doa->general,
                                 &doa->snapshots,
                                 place,
-                                sr_subspace_weight(subspace, place, found->noise),
+                                sr_subspace_weight(&doa->subspace, place, doa->noise),
                                 vector,
                                 1);
     }
-    const double known_noise = found->noise / (double)subspace->num_snapshots;
-    sr_status status = sr_line_fit_run(&doa->general, &doa->snapshots, rank, rank);
-    if (status == SR_OK && !wanted) {
-        status = add_coherent_sources(doa, rank, known_noise / 2);
+    doa->general.result->num_tones = 0;
+    return rank > 0 ? sr_line_fit_run(&doa->general, &doa->snapshots, rank, rank) : SR_OK;
+}
+
+static bool is_doubtful(const sr_doa* doa, size_t rank)
+{
+    return rank > 0 &&
+           doa->subspace.powers[doa->subspace.size - rank] < DOUBTFUL * doa->noise &&
+           !misfit_is_noise(doa, rank);
+}
+
+static sr_status fit_subspace(sr_doa* doa, size_t found_rank)
+{
+    const size_t wanted = doa->options.num_tones;
+    size_t rank = wanted ? wanted : sr_min(found_rank, sr_max_sources(doa));
+    sr_status status = fit_eigenvectors(doa, rank, sr_max(rank, found_rank));
+    while (status == SR_OK && !wanted && is_doubtful(doa, rank)) {
+        rank--;
+        status = fit_eigenvectors(doa, rank, rank);
+    }
+    if (status == SR_OK && !wanted && rank > 0) {
+        status = add_coherent_sources(doa, rank);
     }
     /* The eigenvalues know the noise far better than the few numbers left by the fit,
      * unless those show that the model is wrong. */
-    const sr_result* fitted = doa->general.result;
-    if (status == SR_OK &&
-        misfit_is_noise(doa, rank, fitted->num_tones, known_noise / 2)) {
-        found->std_scale = sqrt(known_noise / fitted->noise_power);
+    if (status == SR_OK && rank > 0 && misfit_is_noise(doa, rank)) {
+        doa->std_scale = sqrt(eigenvector_noise(doa) / doa->general.result->noise_power);
     }
     return status;
 }
@@ -101,7 +131,15 @@ static size_t find_rank(sr_doa* doa)
     return sr_subspace_rank(&doa->subspace, doa->options.false_alarm);
 }
 
-static sr_status fit_general(sr_doa* doa, outcome* found)
+static sr_status fit_snapshots(sr_doa* doa, sr_line_fit* fit, size_t num_sources)
+{
+    const sr_status status = sr_line_fit_snapshots(fit, &doa->snapshots, num_sources);
+    doa->noise = fit->result->noise_power;
+    doa->std_scale = 1;
+    return status;
+}
+
+static sr_status fit_general(sr_doa* doa)
 {
     const sr_matrix values = doa->snapshots.observed.values;
     const bool many = values.rows >= SR_SNAPSHOTS_PER_ELEMENT * values.cols;
@@ -111,37 +149,26 @@ static sr_status fit_general(sr_doa* doa, outcome* found)
     if (doa->calibrated) {
         sr_snapshots_divide(&doa->snapshots, doa->gains);
     }
-    if (many) {
-        return fit_subspace(
-            doa, doa->calibrated ? sr_min(raw_rank, find_rank(doa)) : raw_rank, found);
+    if (!many) {
+        return fit_snapshots(doa, &doa->general, doa->options.num_tones);
     }
-    const sr_status status =
-        sr_line_fit_snapshots(&doa->general, &doa->snapshots, doa->options.num_tones);
-    found->noise = doa->general.result->noise_power;
-    return status;
+    const size_t rank = doa->calibrated ? find_rank(doa) : raw_rank;
+    return fit_subspace(doa, sr_min(rank, raw_rank));
 }
 
 sr_status sr_find_sources(sr_doa* doa, sr_result* result)
 {
-    outcome found = { 0, 1 };
-    sr_result_clear(doa->general.result);
-    doa->general.result->method = result->method;
-    doa->general.result->converged = true;
-    sr_status status = fit_general(doa, &found);
-    const size_t count = doa->general.result->num_tones;
-    if (status == SR_OK && (count == 0 || !doa->constant.estimator)) {
-        sr_report_sources(doa, &doa->general, found.noise, found.std_scale, result);
-        return SR_OK;
+    doa->std_scale = 1;
+    sr_line_fit* fit = &doa->general;
+    sr_status status = fit_general(doa);
+    if (status == SR_OK && fit->result->num_tones > 0 && doa->constant.estimator) {
+        const size_t count =
+            doa->options.num_tones ? doa->options.num_tones : fit->result->num_tones;
+        fit = &doa->constant;
+        status = fit_snapshots(doa, fit, count);
     }
-    status = status == SR_OK
-                 ? sr_line_fit_snapshots(&doa->constant,
-                                         &doa->snapshots,
-                                         doa->options.num_tones ? doa->options.num_tones
-                                                                : count)
-                 : status;
     if (status == SR_OK) {
-        sr_report_sources(
-            doa, &doa->constant, doa->constant.result->noise_power, 1, result);
+        sr_report_sources(doa, fit, result);
     }
     return status;
 }

@@ -19,6 +19,8 @@ struct sr_doa {
     sr_subspace subspace;
     sr_line_fit general;
     sr_line_fit constant; /* on all snapshots, for constant_amplitude */
+    double noise;         /* its power per element */
+    double std_scale;     /* on the latest fit's own error bars */
 
     sr_complex* steering; /* live elements x sources */
     sr_complex* unmixing; /* sources x live elements */
@@ -36,12 +38,7 @@ static inline size_t sr_max_sources(const sr_doa* doa)
 /* After the snapshots are loaded. */
 sr_status sr_find_sources(sr_doa* doa, sr_result* result);
 
-/* Writes the sources that `fit` found into the result, with their waveforms.
- * noise: its power per element. std_scale: on the fit's own error bars. */
-void sr_report_sources(sr_doa* doa,
-                       const sr_line_fit* fit,
-                       double noise,
-                       double std_scale,
-                       sr_result* result);
+/* Writes the sources that `fit` found into the result, with their waveforms. */
+void sr_report_sources(sr_doa* doa, const sr_line_fit* fit, sr_result* result);
 
 #endif

@@ -36,7 +36,7 @@ static void find_unmixing(sr_doa* doa, const sr_result* result)
 }
 
 /* Writes the least-squares waveform; returns its power, less what the noise adds. */
-static double unmix(sr_doa* doa, size_t source, size_t num_sources, double noise)
+static double unmix(sr_doa* doa, size_t source, size_t num_sources)
 {
     const sr_matrix values = doa->snapshots.observed.values;
     const sr_matrix waveform = sr_matrix_on(doa->waveform, values.rows, 1);
@@ -44,7 +44,7 @@ static double unmix(sr_doa* doa, size_t source, size_t num_sources, double noise
     double leaked = 0;
     for (size_t col = 0; col < values.cols; col++) {
         weights[col] = doa->unmixing[source + col * num_sources];
-        leaked += noise * sr_abs2(weights[col]);
+        leaked += doa->noise * sr_abs2(weights[col]);
     }
     sr_combine(NULL, waveform, SR_ZERO, values, weights, values.cols);
     const double power = sr_energy(waveform) / (double)values.rows;
@@ -65,7 +65,7 @@ static double copy_waveform(sr_doa* doa, size_t source, double freq)
     return power;
 }
 
-static void report_waveforms(sr_doa* doa, bool constant, double noise, sr_result* result)
+static void report_waveforms(sr_doa* doa, bool constant, sr_result* result)
 {
     const sr_observations* observed = &doa->snapshots.observed;
     find_unmixing(doa, result);
@@ -74,40 +74,37 @@ static void report_waveforms(sr_doa* doa, bool constant, double noise, sr_result
            result->num_tones * result->num_channels * sizeof(sr_complex));
     for (size_t k = 0; k < result->num_tones; k++) {
         const double power = constant ? copy_waveform(doa, k, result->normalised[k])
-                                      : unmix(doa, k, result->num_tones, noise);
+                                      : unmix(doa, k, result->num_tones);
         for (size_t row = 0; row < observed->values.rows; row++) {
             result->amplitudes[k * result->num_channels + observed->index[row]] =
                 observed->unit * doa->waveform[row];
         }
-        result->snr_db[k] = 10 * log10(fmax(power / noise, 1e-30));
+        result->snr_db[k] = 10 * log10(fmax(power / doa->noise, 1e-30));
     }
 }
 
-void sr_report_sources(sr_doa* doa,
-                       const sr_line_fit* fit,
-                       double noise,
-                       double std_scale,
-                       sr_result* result)
+void sr_report_sources(sr_doa* doa, const sr_line_fit* fit, sr_result* result)
 {
     const sr_result* fitted = fit->result;
     const double step = (double)doa->geometry.step;
+    result->noise_power = doa->noise * pow(doa->snapshots.observed.unit, 2);
     result->num_tones = fitted->num_tones;
+    if (result->num_tones == 0) {
+        return;
+    }
     result->method = fitted->method;
     result->converged = fitted->converged;
     result->iterations = fitted->iterations;
     result->evaluations = fitted->evaluations;
     result->bin = fitted->bin / step;
-    result->noise_power = noise * pow(doa->snapshots.observed.unit, 2);
     for (size_t k = 0; k < result->num_tones; k++) {
         result->frequencies[k] = result->normalised[k] = fitted->normalised[k] / step;
         result->freq_std[k] =
-            fmin(fitted->freq_std[k] * std_scale, sqrt(1.0 / 12)) / step;
+            fmin(fitted->freq_std[k] * doa->std_scale, sqrt(1.0 / 12)) / step;
         result->angles[k] = sr_angle_of(&doa->geometry, result->frequencies[k]);
         result->angle_std[k] =
             sr_angle_std_of(&doa->geometry, result->frequencies[k], result->freq_std[k]);
         result->track_ids[k] = (int32_t)k;
     }
-    if (result->num_tones > 0) {
-        report_waveforms(doa, fit == &doa->constant, noise, result);
-    }
+    report_waveforms(doa, fit == &doa->constant, result);
 }

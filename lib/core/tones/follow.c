@@ -4,7 +4,7 @@
 #include "escape.h"
 #include "greedy.h"
 
-enum { MAX_AGE = 32 };
+enum { MAX_AGE = 16 };
 
 static double noise_of(sr_search* search, sr_fit* fit)
 {
@@ -38,7 +38,7 @@ static bool is_steady(sr_search* search, sr_fit* fit, const sr_leftover* searche
     const double change = log(noise_of(search, fit) / searched->noise);
     const double tolerance =
         fmin(0.15 + 4 / sqrt(sr_projection_freedom(&search->projection)), 0.7);
-    const double bar = searched->starkest > search->required ? 2 * searched->starkest
+    const double bar = searched->starkest > search->required ? 1.2 * searched->starkest
                                                              : 0.75 * search->required;
     return searched->age <= MAX_AGE && fabs(change) < tolerance &&
            starkest_of(search, fit) < bar;
@@ -75,12 +75,11 @@ bool sr_follow_tones(sr_search* search, sr_fit* fit, sr_leftover* searched)
     sr_prune(search, fit);
     sr_merge_collapsed(search, fit);
     const sr_region open = sr_open_regions(search, fit);
-    if ((open & SR_INSIDE) ? !sr_is_counting(search) : is_outdone(search, fit)) {
+    if (fit->num_tones != num_tones ||
+        ((open & SR_INSIDE) ? !sr_is_counting(search) : is_outdone(search, fit))) {
         return false;
     }
-    if (sr_promising_peak(search, fit, open).gain == 0 &&
-        sr_passes_as_noise(search, fit)) {
-        return fit->num_tones == num_tones;
-    }
-    return is_steady(search, fit, searched);
+    return (sr_promising_peak(search, fit, open).gain == 0 &&
+            sr_passes_as_noise(search, fit)) ||
+           is_steady(search, fit, searched);
 }
