@@ -7,6 +7,9 @@
 static const double GATE_BINS = 1;
 static const double GATE_DEVIATIONS = 4;
 
+/* Low, so that one step of a tone is not expected to repeat, onto its neighbour. */
+static const double DRIFT_GAIN = 0.25;
+
 /* In Hz, so that a track outlasts a retune. */
 typedef struct {
     int32_t id;
@@ -58,7 +61,10 @@ static bool pair_nearest(sr_tracker* tracker, const sr_result* result, track* ne
     }
     track* old = &tracker->tracks[best_track];
     next[best_tone].id = old->id;
-    next[best_tone].drift = next[best_tone].freq - old->freq;
+    const double moved =
+        sr_wrap((next[best_tone].freq - old->freq) / result->sample_rate) *
+        result->sample_rate;
+    next[best_tone].drift = old->drift + DRIFT_GAIN * (moved - old->drift);
     *old = tracker->tracks[--tracker->num_tracks];
     return true;
 }

@@ -7,6 +7,7 @@ class qa_tracking : public CppUnit::TestFixture
     CPPUNIT_TEST(tracked_results_equal_cold_ones);
     CPPUNIT_TEST(changes_are_found_within_their_frame);
     CPPUNIT_TEST(a_jump_is_found_with_a_known_count);
+    CPPUNIT_TEST(a_step_toward_a_neighbour_swaps_no_ids);
     CPPUNIT_TEST(more_lines_than_asked_for_are_still_tracked);
     CPPUNIT_TEST(a_tracker_joins_several_estimators);
     CPPUNIT_TEST_SUITE_END();
@@ -79,6 +80,14 @@ class qa_tracking : public CppUnit::TestFixture
             assert_next(tracker, { 0.1, 0.2 }, { 0, 1 });
             assert_next(tracker, { 0.1, 0.2055 }, { 0, 2 });
             assert_next(tracker, { -0.4, 0.2055 }, { 3, 2 });
+        }
+    }
+
+    void a_step_toward_a_neighbour_swaps_no_ids()
+    {
+        estimator tracker(next_frame({}), { { "track", "true" } });
+        for (const double upper : { 0.1032, 0.1016, 0.1016, 0.1032, 0.1016, 0.1018 }) {
+            assert_next(tracker, { 0.1, upper }, { 0, 1 });
         }
     }
 
