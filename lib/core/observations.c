@@ -25,12 +25,12 @@ void sr_observations_take(sr_observations* observed,
     SR_TAKE(arena, observed->channel_energy, num_channels);
 }
 
-static bool is_real(const sr_frame* frame)
+bool sr_frame_is_real(const sr_frame* frame)
 {
     return frame->format == SR_REAL_FLOAT || frame->format == SR_REAL_DOUBLE;
 }
 
-sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_input)
+sr_status sr_check_frame(const sr_frame* frame, size_t num_channels)
 {
     if (!frame || !frame->channels) {
         return sr_fail(SR_ERROR_ARGUMENT, "the frame or its list of channels is NULL");
@@ -45,13 +45,6 @@ sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_i
         return sr_fail(SR_ERROR_ARGUMENT,
                        "the frame's format is %d, which is no sr_sample_format",
                        (int)frame->format);
-    }
-    const bool real = is_real(frame);
-    if (real != real_input) {
-        return sr_fail(SR_ERROR_ARGUMENT,
-                       "the samples are %s: set real_input to %s",
-                       real ? "real" : "complex",
-                       real ? "true" : "false");
     }
     return SR_OK;
 }
@@ -259,7 +252,7 @@ size_t sr_observations_read(sr_observations* observed, const sr_frame* frame)
                 frame->mask ? frame->mask : memset(observed->next_mask, 1, length),
                 length);
     read_rows(observed, frame);
-    observed->real = is_real(frame);
+    observed->real = sr_frame_is_real(frame);
     observed->unit = 1;
 
     const size_t num_masked_in = observed->sampling.num_kept;
@@ -276,10 +269,17 @@ sr_status sr_observations_load(sr_observations* observed,
                                const sr_frame* frame,
                                const sr_options* options)
 {
-    sr_status status = sr_check_frame(frame, observed->num_channels, options->real_input);
+    sr_status status = sr_check_frame(frame, observed->num_channels);
     status = status == SR_OK ? sr_check_length(observed, frame->length) : status;
     if (status != SR_OK) {
         return status;
+    }
+    const bool real = sr_frame_is_real(frame);
+    if (real != options->real_input) {
+        return sr_fail(SR_ERROR_ARGUMENT,
+                       "the samples are %s: set real_input to %s",
+                       real ? "real" : "complex",
+                       real ? "true" : "false");
     }
     const size_t num_non_finite = sr_observations_read(observed, frame);
     const size_t live = observed->values.cols;

@@ -39,8 +39,9 @@ void sr_observations_take(sr_observations* observed,
                           size_t num_channels,
                           sr_team* team);
 
-/* Checks a frame's pointers, and that its format suits the options. */
-sr_status sr_check_frame(const sr_frame* frame, size_t num_channels, bool real_input);
+/* Checks a frame's pointers and format. */
+sr_status sr_check_frame(const sr_frame* frame, size_t num_channels);
+bool sr_frame_is_real(const sr_frame* frame);
 
 /* length is a frame's: 0 stands for the longest. */
 sr_status sr_check_length(const sr_observations* observed, size_t length);

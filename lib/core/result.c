@@ -121,7 +121,7 @@ void sr_result_fill(sr_result* result,
     result->iterations = found->iterations;
     result->evaluations = finder->evaluations;
 
-    size_t order[SR_MAX_TONES];
+    size_t order[SR_MAX_TONES] = { 0 };
     result->num_tones = sort_reported(&finder->search, &solution->fit, order);
     for (size_t place = 0; place < result->num_tones; place++) {
         fill_tone(result, place, observed, solution, order[place]);

@@ -14,22 +14,22 @@ extern const char* const sr_method_names[];
 struct sr_options {
     size_t num_tones;
     size_t max_tones;
-    double false_alarm;
-    size_t method; /* sr_method */
-    bool constant_amplitude;
+    size_t method;    /* sr_method */
     size_t optimizer; /* sr_optimizer */
-    bool refine;
-    double tolerance;
     size_t max_iterations;
+    size_t threads;
+    double false_alarm;
+    double tolerance;
     double sample_rate;
     double center_freq;
-    bool track;
-    size_t threads;
-    bool remove_dc;
     double min_freq;
     double max_freq;
-    bool real_input;
     double time_limit;
+    bool constant_amplitude;
+    bool refine;
+    bool track;
+    bool remove_dc;
+    bool real_input;
 };
 
 /* Checks the options together and spells out what they imply. NULL is the defaults. */

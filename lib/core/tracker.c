@@ -71,7 +71,7 @@ static bool pair_nearest(sr_tracker* tracker, const sr_result* result, track* ne
 
 void sr_tracker_label(sr_tracker* tracker, sr_result* result)
 {
-    track next[SR_MAX_TONES];
+    track next[SR_MAX_TONES] = { { 0 } };
     for (size_t k = 0; k < result->num_tones; k++) {
         next[k] = (track){ -1, result->frequencies[k], 0, result->freq_std[k] };
     }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "doa_data.h"
 #include <complex.h>
+#include <string.h>
 
 /* The reference must be this many times stronger than anything else. */
 static const double MIN_CONTRAST = 4;
@@ -70,9 +71,7 @@ sr_status sr_doa_calibrate(sr_doa* doa, const sr_frame* frame, double reference_
     const size_t* element = doa->snapshots.element;
     const double freq = sr_freq_of(geometry, reference_angle);
     sr_subspace_vector(&doa->subspace, 0, response);
-    for (size_t e = 0; e < geometry->num_elements; e++) {
-        gains[e] = doa->gains[e];
-    }
+    memcpy(gains, doa->gains, sizeof gains);
     for (size_t col = 0; col < doa->subspace.size; col++) {
         const double distance =
             (double)geometry->positions[element[col]] - geometry->positions[element[0]];

@@ -22,14 +22,14 @@ sr_status sr_snapshots_load(sr_snapshots* snapshots,
                             bool remove_dc)
 {
     sr_observations* observed = &snapshots->observed;
-    if (frame && (frame->format == SR_REAL_FLOAT || frame->format == SR_REAL_DOUBLE)) {
+    const sr_status status = sr_check_frame(frame, num_elements);
+    if (status != SR_OK) {
+        return status;
+    }
+    if (sr_frame_is_real(frame)) {
         return sr_fail(
             SR_ERROR_ARGUMENT,
             "the samples are real, but direction finding needs complex (I/Q) ones");
-    }
-    const sr_status status = sr_check_frame(frame, num_elements, false);
-    if (status != SR_OK) {
-        return status;
     }
     if (frame->length > observed->max_length) {
         return sr_fail(SR_ERROR_ARGUMENT,

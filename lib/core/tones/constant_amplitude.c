@@ -59,7 +59,8 @@ along(const refinement* self, size_t tone, size_t first_column, sr_complex weigh
                          { weight, conj(weight) } };
 }
 
-/* The channel's own unknowns, then the frequencies, then the magnitudes. */
+/* The channel's own unknowns, then the frequencies, then the magnitudes. The list starts
+ * as zeros, which the shared unknowns of a tone that is not free remain. */
 static void
 list_derivatives(const refinement* self, const sr_complex* amplitudes, derivative* list)
 {
@@ -76,7 +77,6 @@ list_derivatives(const refinement* self, const sr_complex* amplitudes, derivativ
         } else {
             *list++ = along(self, k, 0, 1);
             *list++ = along(self, k, 0, I);
-            shared[k] = shared[tones + k] = (derivative){ 0 };
         }
     }
 }
@@ -118,6 +118,7 @@ static void form_system(const refinement* self, size_t channel, size_t size)
     const size_t ld = 2 * refiner->projection->num_columns;
     const sr_complex* amplitudes = refiner->amplitudes[0] + channel * ld / 2;
     derivative list[MAX_UNKNOWNS];
+    memset(list, 0, size * sizeof *list);
     list_derivatives(self, amplitudes, list);
     find_pull(refiner, channel, amplitudes);
     for (size_t j = 0; j < size; j++) {

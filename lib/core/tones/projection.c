@@ -66,7 +66,7 @@ static double sign_of(const sr_projection* projection, size_t column)
     return column < projection->fit.num_tones ? 1 : -1;
 }
 
-/* The rows of A, or of [A D], that go with `values`, which starts at row `first`. */
+/* Rows of A, or of [A D], from row `first` on. */
 static sr_matrix steer(const sr_projection* projection,
                        size_t worker,
                        size_t first,
