@@ -87,7 +87,7 @@ static inline double to_number(uint64_t bits, char kind, size_t size)
     return size == sizeof(float) ? narrow.value : wide.value;
 }
 
-/* Inlined with a constant size, so that each size gets a loop of plain loads. */
+/* Inlined with a constant size, so that each size gets its own unrolled loop. */
 static inline __attribute__((always_inline)) void decode_sized(sample_encoding encoding,
                                                                size_t size,
                                                                const uint8_t* bytes,

@@ -104,3 +104,13 @@ def test_compressed_samples_go_through_libsndfile(save):
 def test_bad_headers(save, data, message):
     with pytest.raises(ValueError, match=message):
         open_recording(save("a.wav", data))
+
+
+def test_other_audio_containers_go_through_libsndfile(save):
+    rate = struct.pack(">HQ", 16383 + 15, 48000 << 48)  # an 80-bit float
+    common = chunk(b"COMM", struct.pack(">hIh", 2, len(SAMPLES), 16) + rate, order=">")
+    swapped = np.frombuffer(pcm16(SAMPLES), "i2").byteswap().tobytes()
+    sound = chunk(b"SSND", bytes(8) + swapped, order=">")
+    recording = open_recording(save("a", chunk(b"FORM", b"AIFF" + common + sound, order=">")))
+    assert recording.sample_rate == 48000
+    assert_array_equal(recording.read(), SAMPLES)
