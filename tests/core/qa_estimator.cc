@@ -16,6 +16,7 @@ class qa_estimator : public CppUnit::TestFixture
     CPPUNIT_TEST(tones_outside_the_band_are_modelled_but_not_reported);
     CPPUNIT_TEST(constant_amplitude_gives_one_magnitude);
     CPPUNIT_TEST(a_fading_tone_gives_no_cancelling_pair);
+    CPPUNIT_TEST(a_real_drift_gives_no_huge_amplitudes);
     CPPUNIT_TEST(a_very_close_clean_pair_is_kept);
     CPPUNIT_TEST(a_barely_resolved_pair_stays_a_pair);
     CPPUNIT_TEST(uneven_or_shared_noise_gives_no_tones);
@@ -219,6 +220,27 @@ class qa_estimator : public CppUnit::TestFixture
                 { -0.3, 0.1 },
                 estimate(input, { { "method", method }, { "num_tones", "2" } }).get(),
                 1e-3);
+        }
+    }
+
+    void a_real_drift_gives_no_huge_amplitudes()
+    {
+        for (unsigned seed = 0; seed < 20; seed++) {
+            scene input(256, 2, {}, 1e-8, seed);
+            input.real = true;
+            for (auto& channel : input.channels) {
+                const complex bends = gaussian(input.random);
+                for (size_t j = 0; j < channel.size(); j++) {
+                    const double t = double(j) / 128 - 1;
+                    channel[j] += t + 0.01 * double(seed % 4) * t * t *
+                                          (bends.real() + t * bends.imag());
+                }
+            }
+            const auto result = estimate(input, {});
+            for (size_t i = 0; i < 4 * sr_result_num_tones(result.get()); i++) {
+                CPPUNIT_ASSERT_LESS(10.0,
+                                    std::abs(sr_result_amplitudes(result.get())[i]));
+            }
         }
     }
 

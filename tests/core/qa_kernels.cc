@@ -81,7 +81,7 @@ class qa_kernels : public CppUnit::TestFixture
         };
         check_products(20001, 3, 4, gram, combine);
         check_products(601, 12, 20, gram, combine);
-        check_products(70, 50, 150, gram, combine);
+        check_products(70, 100, 300, gram, combine);
     }
 
     void steering_is_exact_far_from_the_centre()

@@ -9,7 +9,7 @@ enum {
     /* Rows that stay in cache while a kernel makes its passes over the columns. */
     BLOCK_ROWS = 512,
     /* BLAS packs its operands first, which pays off only on wide matrices. */
-    MIN_BLAS_COLS = 48,
+    MIN_BLAS_COLS = 96,
     /* A Gram matrix up to this size is summed over rows, from the workers' stacks. */
     MAX_SMALL_GRAM = 96
 };

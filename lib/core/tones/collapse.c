@@ -27,6 +27,20 @@ typedef struct {
     double centre;
 } pair;
 
+/* The tone's energy over the frame's: above 1, something cancels it, be that a third tone
+ * or a mirror image. */
+static double excess_energy(sr_projection* projection, sr_fit* fit, size_t tone)
+{
+    const sr_matrix values = projection->observed->values;
+    double power = 0;
+    sr_project(projection, fit);
+    for (size_t l = 0; l < values.cols; l++) {
+        power += sr_abs2(projection->amplitudes[tone + l * projection->num_columns]);
+    }
+    return (projection->mirror_of[tone] ? 2 : 1) * power * (double)values.rows /
+           projection->observed->energy;
+}
+
 static pair
 measure_pair(sr_projection* projection, sr_fit* fit, size_t first, size_t second)
 {
@@ -47,7 +61,9 @@ measure_pair(sr_projection* projection, sr_fit* fit, size_t first, size_t second
     return (pair){ .first = first,
                    .second = second,
                    .distance = distance,
-                   .cancellation = total / fmax(total + cross, 1e-16 * total),
+                   .cancellation = fmax(total / fmax(total + cross, 1e-16 * total),
+                                        excess_energy(projection, fit, first) +
+                                            excess_energy(projection, fit, second)),
                    .weaker_share = fmin(own[0], own[1]) / total,
                    .centre = sr_wrap(fit->freq[first] + distance * own[1] / total) };
 }
@@ -62,11 +78,9 @@ static void merge(sr_fit* fit, pair tones)
     sr_fit_drop(fit, keep_second ? tones.first : tones.second);
 }
 
-static bool is_resolved(sr_projection* projection, pair tones)
+static bool is_resolved(sr_search* search, sr_fit* fit, pair tones)
 {
-    const sr_fit* fit = &projection->fit;
-    const double* covariance = sr_projection_covariance(
-        projection, fit->cost / sr_projection_freedom(projection));
+    const double* covariance = sr_covariance_of(search, fit);
     const size_t size = fit->num_tones;
     const double variance = covariance[tones.first * (size + 1)] +
                             covariance[tones.second * (size + 1)] -
@@ -82,9 +96,7 @@ static bool spread(sr_search* search, sr_fit* fit, pair tones)
         fit->kind[tones.second] != SR_FREE) {
         return false;
     }
-    sr_project(&search->projection, fit);
-    const double chance =
-        RESOLVED * RESOLVED * fit->cost / sr_projection_freedom(&search->projection);
+    const double chance = RESOLVED * RESOLVED * sr_variance_of(search, fit);
     const double middle = fit->freq[tones.first] + tones.distance / 2;
     for (int wanted = 1; wanted < STRONG_CANCELLATION; wanted *= 3) {
         /* At small distances, cancellation - 1/2 goes as 1 / distance^2. */
@@ -102,7 +114,6 @@ static bool spread(sr_search* search, sr_fit* fit, pair tones)
     return false;
 }
 
-/* The projection is on the fit. */
 static bool must_merge(sr_search* search, sr_fit* fit, pair tones)
 {
     const bool touching = fabs(tones.distance) < TOUCHING * search->observed->bin;
@@ -111,7 +122,7 @@ static bool must_merge(sr_search* search, sr_fit* fit, pair tones)
     if (tones.cancellation < SOME_CANCELLATION && !touching && !faint) {
         return false;
     }
-    const bool resolved = is_resolved(&search->projection, tones);
+    const bool resolved = is_resolved(search, fit, tones);
     if (!sr_residual_is_white(search, fit)) {
         /* Error bars hold only if the model does. */
         return !resolved || faint || cancels;
@@ -141,7 +152,7 @@ static void spread_all(sr_search* search, sr_fit* fit)
             }
             const pair tones = measure_pair(&search->projection, fit, first, second);
             if (tones.cancellation > 2 * SOME_CANCELLATION &&
-                !is_resolved(&search->projection, tones)) {
+                !is_resolved(search, fit, tones)) {
                 spread(search, fit, tones);
             }
         }
@@ -169,7 +180,19 @@ static bool find_collapsed(sr_search* search, sr_fit* fit, pair* found)
     return any;
 }
 
-/* A real tone near 0 or 1/2 can collapse onto its own mirror image. */
+/* The same question for a real tone this far from 0 or 1/2, and its mirror image. */
+static bool must_pin(sr_search* search, sr_fit* fit, size_t tone, double distance)
+{
+    const bool cancels =
+        excess_energy(&search->projection, fit, tone) > STRONG_CANCELLATION;
+    const bool touching = distance < TOUCHING * search->observed->bin;
+    if (!sr_residual_is_white(search, fit)) {
+        return cancels || touching;
+    }
+    const double variance = sr_covariance_of(search, fit)[tone * (fit->num_tones + 1)];
+    return cancels && (touching || distance < RESOLVED * sqrt(fabs(variance)));
+}
+
 static void pin_edge_tones(sr_search* search, sr_fit* fit)
 {
     const double bin = search->observed->bin;
@@ -184,12 +207,11 @@ static void pin_edge_tones(sr_search* search, sr_fit* fit)
         pinned.freq[k] = edge;
         pinned.kind[k] = SR_PINNED;
         sr_refine(search, &pinned);
-        sr_project(&search->projection, fit);
         const double unknowns = (double)search->observed->values.cols + 1;
-        const double chance = (unknowns + 4 * sqrt(2 * unknowns)) * fit->cost /
-                              sr_projection_freedom(&search->projection);
+        const double chance =
+            (unknowns + 4 * sqrt(2 * unknowns)) * sr_variance_of(search, fit);
         if (pinned.cost < fit->cost + chance || sr_is_exact(search, &pinned) ||
-            (distance < TOUCHING * bin && !sr_residual_is_white(search, fit))) {
+            must_pin(search, fit, k, distance)) {
             *fit = pinned;
         }
     }

@@ -8,9 +8,7 @@ enum { MAX_AGE = 16 };
 
 static double noise_of(sr_search* search, sr_fit* fit)
 {
-    sr_project(&search->projection, fit);
-    return fit->cost / sr_projection_freedom(&search->projection) *
-           pow(search->observed->unit, 2);
+    return sr_variance_of(search, fit) * pow(search->observed->unit, 2);
 }
 
 /* Among the peaks that there is room for. */

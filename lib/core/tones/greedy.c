@@ -160,12 +160,24 @@ static size_t least_significant(sr_search* search, sr_fit* fit, bool coloured)
     return least;
 }
 
+/* Whether the tone has a neighbour within a bin, and within reach of its error bar. */
+static bool may_be_half(sr_search* search, sr_fit* fit, size_t tone)
+{
+    const double clearance = sr_fit_clearance(fit, fit->freq[tone], tone);
+    if (clearance > search->observed->bin) {
+        return false;
+    }
+    const double* covariance = sr_covariance_of(search, fit);
+    return fit->kind[tone] != SR_FREE ||
+           clearance < 16 * sqrt(fabs(covariance[tone * (fit->num_tones + 1)]));
+}
+
 /* Two halves of one tone both look needed, until one is taken out and the other moves. */
 static size_t redundant_neighbour(sr_search* search, sr_fit* fit, bool coloured)
 {
     for (size_t k = 0; k < fit->num_tones; k++) {
         if (!(sr_region_of(search, fit, k) & counted_regions(search)) ||
-            sr_fit_clearance(fit, fit->freq[k], k) > search->observed->bin) {
+            !may_be_half(search, fit, k)) {
             continue;
         }
         sr_fit without = *fit;

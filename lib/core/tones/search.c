@@ -109,6 +109,17 @@ const sr_residual* sr_residual_of(sr_search* search, sr_fit* fit)
     return &search->residual;
 }
 
+double sr_variance_of(sr_search* search, sr_fit* fit)
+{
+    sr_project(&search->projection, fit);
+    return fit->cost / sr_projection_freedom(&search->projection);
+}
+
+const double* sr_covariance_of(sr_search* search, sr_fit* fit)
+{
+    return sr_projection_covariance(&search->projection, sr_variance_of(search, fit));
+}
+
 bool sr_is_exact(const sr_search* search, const sr_fit* fit)
 {
     return fit->cost <= SR_EXACT * search->observed->energy;

@@ -66,6 +66,11 @@ sr_fit sr_empty_fit(sr_search* search);
 void sr_refine(sr_search* search, sr_fit* fit);
 void sr_refine_roughly(sr_search* search, sr_fit* fit);
 const sr_residual* sr_residual_of(sr_search* search, sr_fit* fit);
+
+/* The variance of one real part of the noise, and the frequencies' K x K covariance. */
+double sr_variance_of(sr_search* search, sr_fit* fit);
+const double* sr_covariance_of(sr_search* search, sr_fit* fit);
+
 bool sr_is_exact(const sr_search* search, const sr_fit* fit);
 
 /* False when the list is full. */
