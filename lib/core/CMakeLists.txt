@@ -3,6 +3,7 @@ include(Numerics)
 # The tests and benchmarks link this archive to reach what the library hides.
 add_library(superres_objects STATIC
   estimator.c
+  factorised.c
   finder.c
   mask.c
   number_text.c
@@ -47,6 +48,7 @@ add_library(superres_objects STATIC
   tones/refine.c
   tones/residual.c
   tones/search.c
+  tones/settle.c
   tones/significance.c)
 target_include_directories(superres_objects PUBLIC
   ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})

@@ -65,7 +65,7 @@ static sr_status allocate(sr_estimator* estimator, size_t frame_len, size_t num_
                          estimator->team);
     sr_finder_take(&estimator->finder, &estimator->arena, &estimator->observed, options);
     if (sr_arena_check(&estimator->arena,
-                       options->method == SR_AUTO || options->method == SR_GREEDY
+                       !sr_is_named(options)
                            ? "lower frame_len or num_channels"
                            : "lower them or num_tones (max_tones when counting), or use "
                              "method auto") != SR_OK) {

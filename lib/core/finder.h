@@ -4,24 +4,14 @@
 
 /* The routes from a loaded frame to its tones, and the choice between them. */
 
-#include "factor/factorisation.h"
+#include "factorised.h"
 #include "tones/constant_amplitude.h"
 #include "tones/follow.h"
-
-/* A fit, and how it came about. */
-typedef struct {
-    sr_fit fit;
-    sr_method method;
-    bool tracked;
-    bool converged;
-    size_t iterations; /* of the descent */
-} sr_finding;
 
 typedef struct {
     sr_search search;
     sr_factorisation factorisation;
     sr_constant_amplitude constant_amplitude;
-    size_t evaluations; /* of the objective, in this frame */
 
     /* For the option track. */
     sr_finding previous;

@@ -119,14 +119,14 @@ void sr_result_fill(sr_result* result,
     result->tracked = found->tracked;
     result->converged = found->converged;
     result->iterations = found->iterations;
-    result->evaluations = finder->evaluations;
+    result->evaluations = found->evaluations;
 
     size_t order[SR_MAX_TONES] = { 0 };
     result->num_tones = sort_reported(&finder->search, &solution->fit, order);
     for (size_t place = 0; place < result->num_tones; place++) {
         fill_tone(result, place, observed, solution, order[place]);
     }
-    result->has_signal = !options->refine && finder->evaluations > 0;
+    result->has_signal = !options->refine && found->evaluations > 0;
     if (result->has_signal) {
         sr_factorisation_signal(&finder->factorisation, result->signal);
     }

@@ -32,6 +32,12 @@ struct sr_options {
     bool real_input;
 };
 
+/* Whether the user asked for one of the factorisations. */
+static inline bool sr_is_named(const sr_options* options)
+{
+    return options->method == SR_MHTGD || options->method == SR_CHTGD;
+}
+
 /* Checks the options together and spells out what they imply. NULL is the defaults. */
 sr_status sr_options_resolve(const sr_options* options, sr_options* resolved);
 

@@ -180,7 +180,7 @@ static bool find_collapsed(sr_search* search, sr_fit* fit, pair* found)
     return any;
 }
 
-/* The same question for a real tone this far from 0 or 1/2, and its mirror image. */
+/* As must_merge, for a real tone this far from 0 or 1/2 and its mirror image. */
 static bool must_pin(sr_search* search, sr_fit* fit, size_t tone, double distance)
 {
     const bool cancels =

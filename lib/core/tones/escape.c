@@ -9,10 +9,7 @@ enum { MAX_SWEEPS = 4 };
 static bool keep_if_better(sr_search* search, sr_fit* fit, sr_fit* trial)
 {
     sr_refine_roughly(search, trial);
-    const bool better =
-        sr_is_better(search, trial, fit) &&
-        (sr_is_counting(search) ||
-         sr_count_in(search, trial, SR_INSIDE) >= sr_count_in(search, fit, SR_INSIDE));
+    const bool better = sr_is_better(search, trial, fit);
     if (better) {
         *fit = *trial;
         sr_refine(search, fit);

@@ -256,6 +256,10 @@ bool sr_passes_as_noise(sr_search* search, sr_fit* fit)
 bool sr_is_better(const sr_search* search, const sr_fit* a, const sr_fit* b)
 {
     const sr_observations* observed = search->observed;
+    if (!sr_is_counting(search) &&
+        sr_count_in(search, a, SR_INSIDE) < sr_count_in(search, b, SR_INSIDE)) {
+        return false;
+    }
     const double rounding = SR_EXACT * observed->energy;
     const double channels = (double)observed->values.cols;
     const double samples =

@@ -94,7 +94,8 @@ bool sr_passes_as_noise(sr_search* search, sr_fit* fit);
 /* With few samples a tone, wrong tones fit nearly as well as the right ones. */
 bool sr_is_crowded(const sr_search* search, const sr_fit* fit);
 
-/* Whether a fits better than b by more than its number of tones and chance explain. */
+/* Whether a fits better than b by more than its number of tones and chance explain,
+ * without giving up a tone that was asked for. */
 bool sr_is_better(const sr_search* search, const sr_fit* a, const sr_fit* b);
 
 /* Amplitudes, noise and error bars by least squares. */
