@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from bench.baseline_cache import BaselineCache
 from bench.baselines.admm import MAX_ITERATIONS
 from bench.report import RESULTS, Report, markdown_table, say
-from bench.scenes import paper_scenes
+from bench.scenes import Scene, paper_scenes
 
 
 class Grid(NamedTuple):
@@ -21,7 +21,7 @@ class Grid(NamedTuple):
     trials: int
 
 
-FINE = Grid(range(5, 66, 5), range(2, 31, 2), 20)
+FINE = Grid(range(10, 51, 10), range(2, 31, 2), 20)
 COARSE = Grid(range(10, 51, 10), range(2, 31, 4), 20)  # a subset, for the slow baselines
 QUICK = Grid((20, 40), (2, 6), 3)
 
@@ -37,49 +37,48 @@ OPTIONS: dict[str, dict[str, Any]] = {
 Cells = dict[tuple[int, int], int]  # (M, K): scenes recovered
 
 
-def _climb(grid: Grid, num_observed: int, recovered: Callable[[int, int], int]) -> Cells:
-    """Raises K until no scene is recovered, or K reaches M."""
+def _climb(grid: Grid, recovered: Callable[[int, int], int]) -> Cells:
+    """For each M, raises K until no scene is recovered, or K reaches M."""
     cells = {}
-    for num_tones in grid.tones:
-        if num_tones >= num_observed:
-            break
-        cells[num_observed, num_tones] = recovered(num_observed, num_tones)
-        if not cells[num_observed, num_tones]:
-            break
+    for num_observed in grid.observed:
+        for num_tones in grid.tones:
+            if num_tones >= num_observed:
+                break
+            cells[num_observed, num_tones] = recovered(num_observed, num_tones)
+            if not cells[num_observed, num_tones]:
+                break
     return cells
 
 
 def _ours(name: str, grid: Grid) -> Cells:
-    def recovered(num_observed: int, num_tones: int) -> int:
-        estimator = superres.Estimator(65, 5, num_tones=num_tones, max_iterations=MAX_ITERATIONS,
-                                       **OPTIONS[name])
-        scenes = paper_scenes(num_observed, num_tones, grid.trials, name in PANELS[1])
-        return sum(scene.is_recovered_by(estimator.estimate(scene.samples, scene.mask).signal())
-                   for scene in scenes)
+    def recovers(scene: Scene) -> bool:
+        try:
+            result = superres.estimate(scene.samples, scene.mask, num_tones=scene.num_tones,
+                                       max_iterations=MAX_ITERATIONS, **OPTIONS[name])
+        except ValueError as refusal:
+            if "too few" not in str(refusal):
+                raise
+            return False
+        return scene.is_recovered_by(result.signal())
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        columns = pool.map(lambda observed: _climb(grid, observed, recovered), grid.observed)
-        return {cell: count for column in columns for cell, count in column.items()}
+        return _climb(grid, lambda observed, tones: sum(pool.map(
+            recovers, paper_scenes(observed, tones, grid.trials, name in PANELS[1]))))
 
 
 def _baseline(name: str, grid: Grid) -> tuple[Cells, int]:
     """Also returns the number of scenes lost at the iteration limit."""
     cache = BaselineCache(RESULTS / "baselines.json")
-
-    def recovered(num_observed: int, num_tones: int) -> int:
-        return cache.cell(name, num_observed, num_tones, grid.trials)["recovered"]
-
-    cells: Cells = {}
-    for observed in grid.observed:
-        cells |= _climb(grid, observed, recovered)
+    cells = _climb(grid, lambda observed, tones: cache.cell(name, observed, tones,
+                                                            grid.trials)["recovered"])
     return cells, sum(cache.cell(name, *cell, grid.trials)["cut_short"] for cell in cells)
 
 
 def _paint(axes: Axes, name: str, grid: Grid, cells: Cells) -> ScalarMappable:
     rates = [[100 * cells.get((observed, tones), 0) / grid.trials for observed in grid.observed]
              for tones in grid.tones]
-    axes.set(title=name, xlabel="M, samples kept", ylabel="K, tones", xlim=(2.5, 67.5),
-             ylim=(1, 31), facecolor="lightsteelblue")
+    axes.set(title=name, xlabel="M, samples kept", ylabel="K, tones", xticks=grid.observed,
+             yticks=COARSE.tones, ylim=(1, 31))
     return axes.pcolormesh(grid.observed, grid.tones, rates, shading="nearest", cmap="gray",
                            vmin=0, vmax=100)
 
