@@ -32,7 +32,7 @@ def machine() -> str:
                if flag in processor.split()]
     facts = [model[1] if model else platform.machine(), f"{os.cpu_count()} cores", *vectors,
              platform.freedesktop_os_release()["PRETTY_NAME"], f"GNU Radio {gr.version()}"]
-    return f"Measured on: {', '.join(facts)}.\n"
+    return f"Measured on: {', '.join(facts)}; load average {os.getloadavg()[0]:.1f} at the start.\n"
 
 
 def measure(group: str, report: Report) -> list[Check]:
