@@ -18,7 +18,7 @@ OURS = ("mhtgd lbfgs", "mhtgd gradient", "chtgd lbfgs", "chtgd gradient")
 FRAME_LENS = (65, 127, 255, 511, 1023, 4095, 16383, 65535)
 QUICK_LIMIT = 1023
 BASELINE_LIMIT = 511
-REPEAT_SECONDS = 0.05
+REPEAT_SECONDS = 0.01
 
 # Each baseline's rival, and the ADMM step with which it ends soonest on these easy scenes.
 BASELINES = {"ANM": ("mhtgd lbfgs", 0.3), "StruMER": ("mhtgd lbfgs", 30.0),
@@ -39,7 +39,10 @@ def _solver(name: str, frame_len: int) -> Callable[[Scene], Callable[[], np.ndar
 def seconds(name: str, frame_len: int) -> float:
     """The median over the scenes that are recovered; NaN if none is."""
     solve = _solver(name, frame_len)
-    trials = 5 if frame_len <= 255 else 3 if frame_len <= 4095 else 1
+    if name in BASELINES:
+        trials = 5 if frame_len <= 255 else 3
+    else:
+        trials = 21 if frame_len <= 4095 else 3 if frame_len <= 16383 else 1
     times = []
     for scene in paper_scenes(int(0.8 * frame_len), 3, trials, name.startswith(("chtgd", "SACA")),
                               frame_len, num_channels=3):
