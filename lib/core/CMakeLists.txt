@@ -37,6 +37,7 @@ add_library(superres_objects STATIC
   support/kernels.c
   support/matrix.c
   support/team.c
+  support/tiny.c
   tones/collapse.c
   tones/constant_amplitude.c
   tones/escape.c
@@ -49,7 +50,8 @@ add_library(superres_objects STATIC
   tones/residual.c
   tones/search.c
   tones/settle.c
-  tones/significance.c)
+  tones/significance.c
+  tones/steering.c)
 target_include_directories(superres_objects PUBLIC
   ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(superres_objects PRIVATE SR_VERSION="${PROJECT_VERSION}")

@@ -118,7 +118,8 @@ static void set_times(sr_observations* observed)
         observed->time[2 * row] = observed->time[2 * row + 1] = time;
         squares += time * time;
     }
-    observed->time_variance = squares / (double)rows - pow(mean - observed->centre, 2);
+    observed->time_sum = sum - (double)rows * observed->centre;
+    observed->time_square_sum = squares;
 }
 
 static void choose_rows(sr_observations* observed, const uint8_t* mask, size_t length)

@@ -15,7 +15,7 @@ typedef struct {
     uint32_t* index; /* [values.rows]: the row's place in the frame */
     double* time;    /* [values.rows][2]: index - centre, twice over for the kernels */
     double centre;   /* a whole number near the mean index */
-    double time_variance;
+    double time_sum, time_square_sum;
     double
         clumping; /* bins that share one value of the noise: 1 unless the gaps are long */
     double bin;   /* cycles per sample: 1 / the span from the first row to the last */

@@ -3,6 +3,7 @@
 #include "columns.h"
 #include <functional>
 extern "C" {
+#include "support/dense.h"
 #include "support/kernels.h"
 }
 
@@ -14,6 +15,7 @@ class qa_kernels : public CppUnit::TestFixture
     CPPUNIT_TEST(steering_is_exact_far_from_the_centre);
     CPPUNIT_TEST(spectral_products);
     CPPUNIT_TEST(weighted_sums);
+    CPPUNIT_TEST(dense_solves_on_both_sides_of_the_switch_to_lapack);
     CPPUNIT_TEST(orthonormalising_survives_dependent_columns);
     CPPUNIT_TEST_SUITE_END();
 
@@ -154,6 +156,55 @@ class qa_kernels : public CppUnit::TestFixture
             assert_near(plain_total, total);
             assert_near(plain_energy, set.energy(x.data(), LENGTH));
         });
+    }
+
+    void dense_solves_on_both_sides_of_the_switch_to_lapack()
+    {
+        for (size_t size = 1; size <= 12; size++) {
+            const size_t room = sr_dense_size(size, size);
+            columns a(size + 2, size, d_random), x(size, 1, d_random);
+            std::vector<complex> gram(room), right(room);
+            std::vector<double> real_gram(room), real_right(room);
+            const size_t ld = a.view().pitch;
+            sr_multiply("CN",
+                        size,
+                        size,
+                        a.rows,
+                        1,
+                        a.data(),
+                        ld,
+                        a.data(),
+                        ld,
+                        0,
+                        as_c(gram.data()));
+            sr_multiply("NC",
+                        size,
+                        1,
+                        size,
+                        1,
+                        as_c(gram.data()),
+                        size,
+                        x.data(),
+                        1,
+                        0,
+                        as_c(right.data()));
+            for (size_t i = 0; i < size * size; i++) {
+                real_gram[i] = gram[i].real();
+                real_right[i % size] += real_gram[i] * x(i / size).real();
+            }
+            CPPUNIT_ASSERT(sr_cholesky(as_c(gram.data()), size));
+            sr_solve_forward(as_c(gram.data()), size, as_c(right.data()), 1);
+            sr_solve_back(as_c(gram.data()), size, as_c(right.data()), 1);
+            CPPUNIT_ASSERT(sr_cholesky_real(real_gram.data(), size, size));
+            sr_solve_real(real_gram.data(), size, size, real_right.data(), 1);
+            for (size_t i = 0; i < size; i++) {
+                assert_near(std::conj(x(i)), right[i]);
+                assert_near(x(i).real(), real_right[i]);
+            }
+            gram[0] = real_gram[0] = -1;
+            CPPUNIT_ASSERT(!sr_cholesky(as_c(gram.data()), size));
+            CPPUNIT_ASSERT(!sr_cholesky_real(real_gram.data(), size, size));
+        }
     }
 
     void orthonormalising_survives_dependent_columns()

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "dense.h"
+#include "tiny.h"
 #include <cblas.h>
 #include <complex.h>
 #include <lapacke.h>
@@ -87,12 +88,18 @@ bool sr_eigenvalues(const sr_eigen_work* work,
 
 bool sr_cholesky(sr_complex* matrix, size_t size)
 {
-    return LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) == 0;
+    return size <= SR_TINY
+               ? sr_tiny_cholesky(matrix, size)
+               : LAPACKE_zpotrf_work(
+                     LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)size) == 0;
 }
 
 bool sr_cholesky_real(double* matrix, size_t size, size_t ld)
 {
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)ld) == 0;
+    return size <= SR_TINY
+               ? sr_tiny_cholesky_real(matrix, size, ld)
+               : LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)size, matrix, (int)ld) ==
+                     0;
 }
 
 static void solve_triangle(CBLAS_TRANSPOSE op,
@@ -101,6 +108,13 @@ static void solve_triangle(CBLAS_TRANSPOSE op,
                            sr_complex* right,
                            size_t cols)
 {
+    if (size <= SR_TINY) {
+        for (size_t col = 0; col < cols; col++) {
+            (op == CblasNoTrans ? sr_tiny_solve_back : sr_tiny_solve_forward)(
+                factor, size, right + col * size);
+        }
+        return;
+    }
     const int n = (int)size;
     cblas_ztrsm(CblasColMajor,
                 CblasLeft,
@@ -132,6 +146,12 @@ void sr_solve_back(const sr_complex* factor, size_t size, sr_complex* right, siz
 void sr_solve_real(
     const double* factor, size_t size, size_t ld, double* right, size_t cols)
 {
+    if (size <= SR_TINY) {
+        for (size_t col = 0; col < cols; col++) {
+            sr_tiny_solve_real(factor, size, ld, right + col * ld);
+        }
+        return;
+    }
     LAPACKE_dpotrs_work(
         LAPACK_COL_MAJOR, 'U', (int)size, (int)cols, factor, (int)ld, right, (int)ld);
 }
@@ -148,6 +168,22 @@ void sr_multiply(const char ops[2],
                  double keep,
                  sr_complex* out)
 {
+    if (rows * cols * inner <= (size_t)SR_TINY * SR_TINY * SR_TINY) {
+        const bool a_turned = ops[0] == 'C';
+        const bool b_turned = ops[1] == 'C';
+        for (size_t j = 0; j < cols; j++) {
+            for (size_t i = 0; i < rows; i++, out++) {
+                const sr_complex dot = sr_tiny_dot(ops,
+                                                   inner,
+                                                   a + (a_turned ? i * lda : i),
+                                                   a_turned ? 1 : lda,
+                                                   b + (b_turned ? j : j * ldb),
+                                                   b_turned ? ldb : 1);
+                *out = scale * dot + (keep != 0 ? keep * *out : 0);
+            }
+        }
+        return;
+    }
     const sr_complex alpha = scale;
     const sr_complex beta = keep;
     cblas_zgemm(CblasColMajor,

@@ -29,7 +29,7 @@ typedef struct {
     void (*combine)(
         sr_matrix out, sr_matrix base, sr_matrix a, const sr_complex* weights, size_t ld);
 
-    /* tone = exp(+i 2 pi freq time), and slope = time * tone unless it is NULL */
+    /* tone = exp(+i 2 pi freq time), and slope = time * tone  */
     void (*steer)(double freq,
                   const double* time,
                   size_t length,

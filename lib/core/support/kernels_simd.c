@@ -26,30 +26,55 @@ static double energy(const sr_complex* x, size_t length)
     return sum_all(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
+typedef struct {
+    vec straight[TILE * TILE];
+    vec crossed[TILE * TILE];
+} gram_sums;
+
 /* The tiles' sizes are constants where they are inlined, so their loops unroll. */
+INLINE void add_row(
+    gram_sums* sums, sr_matrix a, size_t a_cols, sr_matrix b, size_t b_cols, size_t row)
+{
+    UNROLL for (size_t j = 0; j < b_cols; j++)
+    {
+        const vec right = load(sr_column(b, j), row);
+        UNROLL for (size_t i = 0; i < a_cols; i++)
+        {
+            const vec left = load(sr_column(a, i), row);
+            sums->straight[i + j * a_cols] += left * right;
+            sums->crossed[i + j * a_cols] += left * swap_parts(right);
+        }
+    }
+}
+
 INLINE void gram_tile(
     sr_matrix a, size_t a_cols, sr_matrix b, size_t b_cols, sr_complex* out, size_t ld)
 {
-    vec straight[TILE][TILE] = { { { 0 } } };
-    vec crossed[TILE][TILE] = { { { 0 } } };
-    for (size_t row = 0; row < a.rows; row += WIDTH) {
-        UNROLL for (size_t j = 0; j < b_cols; j++)
-        {
-            const vec right = load(sr_column(b, j), row);
-            UNROLL for (size_t i = 0; i < a_cols; i++)
-            {
-                const vec left = load(sr_column(a, i), row);
-                straight[i][j] += left * right;
-                crossed[i][j] += left * swap_parts(right);
-            }
+    gram_sums sums = { 0 };
+    size_t row = 0;
+    if (a_cols * b_cols <= 2) {
+        /* So few sums would each wait for their last addition. */
+        gram_sums odd = { 0 };
+        for (; row + WIDTH < a.rows; row += 2 * WIDTH) {
+            add_row(&sums, a, a_cols, b, b_cols, row);
+            add_row(&odd, a, a_cols, b, b_cols, row + WIDTH);
         }
+        UNROLL for (size_t i = 0; i < a_cols * b_cols; i++)
+        {
+            sums.straight[i] += odd.straight[i];
+            sums.crossed[i] += odd.crossed[i];
+        }
+    }
+    for (; row < a.rows; row += WIDTH) {
+        add_row(&sums, a, a_cols, b, b_cols, row);
     }
     UNROLL for (size_t j = 0; j < b_cols; j++)
     {
         UNROLL for (size_t i = 0; i < a_cols; i++)
         {
-            const vec re = straight[i][j] + swap_parts(straight[i][j]);
-            const vec im = crossed[i][j] - swap_parts(crossed[i][j]);
+            const size_t at = i + j * a_cols;
+            const vec re = sums.straight[at] + swap_parts(sums.straight[at]);
+            const vec im = sums.crossed[at] - swap_parts(sums.crossed[at]);
             const vec1 sum =
                 sum_pairs(__builtin_shufflevector(re, im, EACH_PAIR(0, 2 * WIDTH)));
             __real__ out[i + j * ld] += sum[0];
@@ -166,9 +191,7 @@ steer(double freq, const double* time, size_t length, sr_complex* tone, sr_compl
         const vec when = load(time, i);
         const vec value = sin_pi(when * (2 * freq) + quarter_turn);
         store(tone, i, value);
-        if (slope) {
-            store(slope, i, value * when);
-        }
+        store(slope, i, value * when);
     }
 }
 

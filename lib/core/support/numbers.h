@@ -34,6 +34,15 @@ static inline double sr_abs2(sr_complex z)
     return __real__ z * __real__ z + __imag__ z * __imag__ z;
 }
 
+static inline double sr_dot(const double* a, const double* b, size_t length)
+{
+    double sum = 0;
+    for (size_t i = 0; i < length; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
 /* Cycles per sample, into [-0.5, 0.5). */
 static inline double sr_wrap(double freq) { return freq - floor(freq + 0.5); }
 

@@ -158,15 +158,6 @@ static bool eliminate_own(const refinement* self, size_t channel, double damping
     return true;
 }
 
-static double dot(const double* a, const double* b, size_t length)
-{
-    double sum = 0;
-    for (size_t i = 0; i < length; i++) {
-        sum += a[i] * b[i];
-    }
-    return sum;
-}
-
 /* Sums the channels' Schur complements into `normal` and gradient[2K]. Returns the
  * decrease that the own unknowns promise by themselves, or -1 if singular. */
 static double reduce(refinement* self, double damping, double* gradient)
@@ -189,10 +180,10 @@ static double reduce(refinement* self, double damping, double* gradient)
             double* sum = j < shared ? refiner->normal + j * shared : gradient;
             for (size_t i = 0; i < shared; i++) {
                 sum[i] += right[own + i + j * size] -
-                          dot(right + i * size, refiner->coupling + j * size, own);
+                          sr_dot(right + i * size, refiner->coupling + j * size, own);
             }
         }
-        promised += dot(right + shared * size, refiner->coupling + shared * size, own);
+        promised += sr_dot(right + shared * size, refiner->coupling + shared * size, own);
     }
     return promised;
 }
@@ -261,7 +252,7 @@ static double propose(void* problem, double damping)
     for (size_t channel = 0; channel < observed->values.cols; channel++) {
         move_channel(self, channel, damping, step);
     }
-    return promised + dot(gradient, step, shared);
+    return promised + sr_dot(gradient, step, shared);
 }
 
 static double cost_of_proposal(void* problem)

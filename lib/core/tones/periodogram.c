@@ -15,6 +15,9 @@ static size_t points_for(size_t length)
 /* The most that a peak's nearest point falls short of it, at two points a bin. */
 static const float SCALLOPING = 0.6F;
 
+/* Points that a search for peaks rules out at a time. */
+enum { STRIDE = 32 };
+
 void sr_periodogram_take(sr_periodogram* periodogram,
                          sr_arena* arena,
                          const sr_observations* observed)
@@ -151,6 +154,17 @@ static sr_peak interpolate(const sr_periodogram* periodogram, size_t point)
                       top * top * periodogram->unit };
 }
 
+static bool any_above(const float* power, float bar)
+{
+    int found = 0;
+    /* Left as a loop, this is vectorised; unrolled first, it is not. */
+#pragma GCC unroll 1
+    for (size_t i = 0; i < STRIDE; i++) {
+        found |= power[i] > bar;
+    }
+    return found;
+}
+
 /* The tallest peak in [first, end) that passes, of those whose point is above the bar. */
 static sr_peak tallest_above(const sr_periodogram* periodogram,
                              size_t first,
@@ -158,16 +172,12 @@ static sr_peak tallest_above(const sr_periodogram* periodogram,
                              float bar,
                              sr_peak_filter filter)
 {
-    enum { STRIDE = 32 };
     sr_peak best = { 0, 0 };
     for (size_t start = first; start < end; start += STRIDE) {
-        /* Most strides hold nothing above the bar, which this finds out in SIMD. */
-        int num_above = end - start < STRIDE;
-        for (size_t i = 0; end - start >= STRIDE && i < STRIDE; i++) {
-            num_above += periodogram->power[start + i] > bar;
+        if (start + STRIDE <= end && !any_above(periodogram->power + start, bar)) {
+            continue;
         }
-        for (size_t point = start; num_above > 0 && point < sr_min(start + STRIDE, end);
-             point++) {
+        for (size_t point = start; point < sr_min(start + STRIDE, end); point++) {
             const sr_peak peak =
                 periodogram->power[point] > bar ? interpolate(periodogram, point) : best;
             if (peak.gain > best.gain && filter.passes(filter.context, peak.freq)) {

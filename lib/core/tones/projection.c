@@ -2,12 +2,9 @@
 #include "projection.h"
 #include "levenberg.h"
 #include "support/dense.h"
-#include "support/kernels.h"
+
 #include <complex.h>
 #include <string.h>
-
-/* A is made in blocks of rows that stay in cache, and is never stored whole. */
-enum { BLOCK_ROWS = 256 };
 
 /* Added to A^H A's diagonal, relative. It outweighs the rounding errors that would let
  * near-equal tones with huge amplitudes claim a lower cost. */
@@ -25,9 +22,10 @@ void sr_projection_take(sr_projection* projection,
     projection->observed = observed;
     projection->moments_size =
         sr_pitch(sr_dense_size(2 * columns, 2 * columns + observed->num_channels));
-    projection->block_size = sr_pitch(BLOCK_ROWS) * 2 * columns;
+
     SR_TAKE(arena, projection->moments, workers * projection->moments_size);
-    SR_TAKE(arena, projection->blocks, workers * projection->block_size);
+    projection->steering =
+        sr_steering_take(arena, workers, observed->max_length, columns);
     SR_TAKE(arena, projection->factor, sr_dense_size(columns, columns));
     SR_TAKE(arena, projection->square, sr_dense_size(columns, columns));
     SR_TAKE(arena, projection->solved, solved_size);
@@ -66,40 +64,27 @@ static double sign_of(const sr_projection* projection, size_t column)
     return column < projection->fit.num_tones ? 1 : -1;
 }
 
-/* Rows of A, or of [A D], from row `first` on. */
-static sr_matrix steer(const sr_projection* projection,
-                       size_t worker,
-                       size_t first,
-                       size_t rows,
-                       bool with_slopes)
+/* The rows of [A D] that go with the values from row `first` on. */
+static sr_matrix steer(const sr_projection* projection, size_t worker, size_t first)
 {
-    const size_t columns = projection->num_columns;
-    const sr_matrix block =
-        sr_matrix_on(projection->blocks + worker * projection->block_size,
-                     rows,
-                     columns << with_slopes);
-    for (size_t c = 0; c < columns; c++) {
-        sr_kernels()->steer(sign_of(projection, c) *
-                                projection->fit.freq[projection->tone_of[c]],
-                            projection->observed->time + 2 * first,
-                            sr_padded(rows),
-                            sr_column(block, c),
-                            with_slopes ? sr_column(block, columns + c) : NULL);
-        /* D's padding is zero already, as the times are. */
-        for (size_t row = rows; row < sr_padded(rows); row++) {
-            sr_column(block, c)[row] = 0;
-        }
+    double freqs[2 * SR_MAX_MODEL];
+    for (size_t c = 0; c < projection->num_columns; c++) {
+        freqs[c] = sign_of(projection, c) * projection->fit.freq[projection->tone_of[c]];
     }
-    return block;
+    return sr_steer(&projection->steering[worker],
+                    projection->observed,
+                    first,
+                    freqs,
+                    projection->num_columns);
 }
 
 static size_t run_on_blocks(sr_projection* projection, sr_task* task, void* context)
 {
     const sr_matrix values = projection->observed->values;
-    const size_t cost = BLOCK_ROWS * projection->num_columns *
+    const size_t cost = SR_BLOCK_ROWS * projection->num_columns *
                         (projection->num_columns + values.cols + 8);
     return sr_team_run(projection->observed->team,
-                       (values.rows + BLOCK_ROWS - 1) / BLOCK_ROWS,
+                       (values.rows + SR_BLOCK_ROWS - 1) / SR_BLOCK_ROWS,
                        cost,
                        task,
                        context);
@@ -108,29 +93,52 @@ static size_t run_on_blocks(sr_projection* projection, sr_task* task, void* cont
 static void sum_moments(void* context, size_t begin, size_t end, size_t worker)
 {
     const sr_projection* projection = context;
-    const size_t ld = 2 * projection->num_columns;
+    const size_t size = projection->num_columns;
+    const size_t ld = 2 * size;
     sr_complex* moments = projection->moments + worker * projection->moments_size;
     memset(moments, 0, ld * (ld + projection->observed->values.cols) * sizeof *moments);
-    for (size_t row = begin * BLOCK_ROWS; row < end * BLOCK_ROWS; row += BLOCK_ROWS) {
+    for (size_t row = begin * SR_BLOCK_ROWS; row < end * SR_BLOCK_ROWS;
+         row += SR_BLOCK_ROWS) {
         const sr_matrix values =
-            sr_rows(projection->observed->values, row, row + BLOCK_ROWS);
-        const sr_matrix block = steer(projection, worker, row, values.rows, true);
-        sr_gram_add(block, block, moments, ld);
-        sr_gram_add(block, values, moments + ld * ld, ld);
+            sr_rows(projection->observed->values, row, row + SR_BLOCK_ROWS);
+        const sr_matrix block = steer(projection, worker, row);
+        const sr_matrix tones = sr_tones_of(block);
+        const sr_matrix slopes = sr_slopes_of(block);
+        /* A^H A, A^H D and D^H D are Hermitian, with diagonals that are known. */
+        for (size_t c = 1; c < size; c++) {
+            sr_gram_add(sr_columns(tones, 0, c),
+                        sr_columns(block, 2 * c, 2),
+                        moments + c * ld,
+                        size * ld);
+            sr_gram_add(sr_columns(slopes, 0, c),
+                        sr_columns(slopes, c, 1),
+                        moments + size + (size + c) * ld,
+                        ld);
+        }
+        sr_gram_add(tones, values, moments + ld * ld, ld);
+        sr_gram_add(slopes, values, moments + size + ld * ld, ld);
     }
 }
 
 static void find_moments(sr_projection* projection)
 {
-    const size_t ld = 2 * projection->num_columns;
+    const sr_observations* observed = projection->observed;
+    const size_t size = projection->num_columns;
+    const size_t ld = 2 * size;
+    sr_complex* moments = projection->moments;
     const size_t workers = run_on_blocks(projection, sum_moments, projection);
     for (size_t worker = 1; worker < workers; worker++) {
-        for (size_t i = 0; i < ld * (ld + projection->observed->values.cols); i++) {
-            projection->moments[i] +=
-                projection->moments[worker * projection->moments_size + i];
+        for (size_t i = 0; i < ld * (ld + observed->values.cols); i++) {
+            moments[i] += moments[worker * projection->moments_size + i];
         }
     }
-    sr_mirror(projection->moments, ld, ld);
+    for (size_t c = 0; c < size; c++) {
+        moments[c + c * ld] = (double)observed->values.rows;
+        moments[c + (size + c) * ld] = observed->time_sum;
+        moments[(size + c) * (ld + 1)] = observed->time_square_sum;
+    }
+    sr_mirror(moments + size * ld, size, ld);
+    sr_mirror(moments, ld, ld);
 }
 
 /* Copies a block of `size` rows out of the moments. */
@@ -257,13 +265,14 @@ static void subtract_tones(void* context, size_t begin, size_t end, size_t worke
 {
     const residual_job* job = context;
     const sr_projection* projection = job->projection;
-    for (size_t row = begin * BLOCK_ROWS; row < end * BLOCK_ROWS; row += BLOCK_ROWS) {
+    for (size_t row = begin * SR_BLOCK_ROWS; row < end * SR_BLOCK_ROWS;
+         row += SR_BLOCK_ROWS) {
         const sr_matrix values =
-            sr_rows(projection->observed->values, row, row + BLOCK_ROWS);
+            sr_rows(projection->observed->values, row, row + SR_BLOCK_ROWS);
         sr_combine(NULL,
-                   sr_rows(job->residual, row, row + BLOCK_ROWS),
+                   sr_rows(job->residual, row, row + SR_BLOCK_ROWS),
                    values,
-                   steer(projection, worker, row, values.rows, false),
+                   sr_tones_of(steer(projection, worker, row)),
                    projection->unexplained,
                    projection->num_columns);
     }

@@ -9,7 +9,7 @@
  * D is A with each row times its time, so that dA/df = i 2 pi D. */
 
 #include "fit.h"
-#include "observations.h"
+#include "steering.h"
 
 typedef struct {
     const sr_observations* observed;
@@ -25,8 +25,7 @@ typedef struct {
     double* gradient;       /* [K]: the Gauss-Newton step is J^-1 times this */
 
     size_t moments_size;     /* each worker has this much of `moments` to sum into */
-    size_t block_size;       /* and this much of `blocks` */
-    sr_complex* blocks;      /* some rows of [A D] */
+    sr_steering* steering;   /* [workers] */
     sr_complex* factor;      /* C x C: R, with R^H R = A^H A */
     sr_complex* solved;      /* C x (C + L) */
     sr_complex* unexplained; /* C x (C + L): D^H P [D Y], where P projects away from A */

@@ -31,8 +31,9 @@ significance_over(const sr_residual* residual, double gain, noise_floor noise)
     if (gain <= DYNAMIC_RANGE * observed->energy || gain <= noise.level) {
         return 0;
     }
-    const double crossings =
-        (observed->real ? 1 : 2) * sqrt(SR_PI * observed->time_variance);
+    const double time_variance =
+        observed->time_square_sum / (double)observed->values.rows;
+    const double crossings = (observed->real ? 1 : 2) * sqrt(SR_PI * time_variance);
     const double log_count = log(crossings) + log_gamma(shape + freedom - 0.5) -
                              log_gamma(shape) - log_gamma(freedom) +
                              (shape - 0.5) * log(ratio) -
