@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whole flowgraphs, sources included, in samples a second on each channel."""
+import os
 import time
 from typing import Any, Iterator
 
@@ -21,15 +22,18 @@ class Flowgraph:
     def __init__(self, samples: np.ndarray, num_frames: int) -> None:
         self.graph = gr.top_block()
         self.num_frames = num_frames
+        self.cores_busy = 0.0
         self.outputs = [blocks.head(gr.sizeof_gr_complex, num_frames * FRAME_LEN)
                         for _ in samples.T]
         for channel, head in zip(samples.T, self.outputs):
             self.graph.connect(blocks.vector_source_c(channel.tolist(), True), head)
 
     def _run(self) -> float:
-        start = time.perf_counter()
+        start, start_cpu = time.perf_counter(), time.process_time()
         self.graph.run()
-        return self.num_frames * FRAME_LEN / (time.perf_counter() - start)
+        seconds = time.perf_counter() - start
+        self.cores_busy = (time.process_time() - start_cpu) / seconds
+        return self.num_frames * FRAME_LEN / seconds
 
     def estimator_rate(self, **options: Any) -> float:
         estimator = superres.stream_estimator(NUM_CHANNELS, FRAME_LEN, "random:0.5", **options)
@@ -74,9 +78,12 @@ def throughput(share: float) -> Iterator[Check]:
 
 
 def threads(share: float) -> Iterator[Check]:
-    samples = _samples()
-    for method, num_frames in (("auto", 5000), ("mhtgd", 500)):
-        one, two = (_best_rate(samples, num_frames * share, num_tones=NUM_TONES, method=method,
-                               track=False, threads=count) for count in (1, 2))
-        yield Check("Two threads on that stream, cold", f"speed-up, `{method}`", two / one,
-                    at_least=1.6, unit=" ×")
+    samples, case = _samples(), "Two threads on that stream, cold"
+    for method, num_frames in (("auto", 5000 * share), ("mhtgd", 500 * share)):
+        options = {"num_tones": NUM_TONES, "method": method, "track": False}
+        one, two = (_best_rate(samples, num_frames, threads=count, **options) for count in (1, 2))
+        yield Check(case, f"speed-up, `{method}`", two / one, at_least=1.6, unit=" ×")
+        alone = Flowgraph(samples, round(num_frames))
+        alone.estimator_rate(**options)
+        yield Check(case, "the most that the free cores allow",
+                    min(2, (os.cpu_count() or 1) / alone.cores_busy), unit=" ×")

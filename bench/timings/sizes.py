@@ -25,8 +25,9 @@ def growth(share: float) -> Iterator[Check]:
 
 
 def threads(share: float) -> Iterator[Check]:
-    scenes = cold_frames(round(5 * share), 65535, 4, 32768)
-    for method in METHODS:
+    # About half a second of each, so that the first frame's page faults do not decide it.
+    for method, count in (("auto", 50), ("mhtgd", 5)):
+        scenes = cold_frames(round(count * share), 65535, 4, 32768)
         one, two = (time_frames(scenes, method=method, threads=count).seconds for count in (1, 2))
         yield Check("Two threads on one frame, N = 65535, L = 4", f"speed-up, `{method}`",
                     one / two, at_least=1.6, unit=" ×")

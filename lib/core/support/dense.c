@@ -8,10 +8,20 @@
 
 static const sr_complex ONE = 1;
 
+#ifdef SR_PRIVATE_NUMERICS
+/* What OpenBLAS itself calls before a fork; it is in no header, and only threaded
+ * builds have it. */
+int blas_thread_shutdown_(void) __attribute__((weak));
+#endif
+
 static void use_one_blas_thread(void)
 {
 #ifdef SR_PRIVATE_NUMERICS
     openblas_set_num_threads(1);
+    /* The pool that it started on loading would spin for a while, against our threads. */
+    if (blas_thread_shutdown_) {
+        blas_thread_shutdown_();
+    }
 #endif
 }
 
