@@ -78,18 +78,6 @@ static sr_matrix steer(const sr_projection* projection, size_t worker, size_t fi
                     projection->num_columns);
 }
 
-static size_t run_on_blocks(sr_projection* projection, sr_task* task, void* context)
-{
-    const sr_matrix values = projection->observed->values;
-    const size_t cost = SR_BLOCK_ROWS * projection->num_columns *
-                        (projection->num_columns + values.cols + 8);
-    return sr_team_run(projection->observed->team,
-                       (values.rows + SR_BLOCK_ROWS - 1) / SR_BLOCK_ROWS,
-                       cost,
-                       task,
-                       context);
-}
-
 static void sum_moments(void* context, size_t begin, size_t end, size_t worker)
 {
     const sr_projection* projection = context;
@@ -126,7 +114,10 @@ static void find_moments(sr_projection* projection)
     const size_t size = projection->num_columns;
     const size_t ld = 2 * size;
     sr_complex* moments = projection->moments;
-    const size_t workers = run_on_blocks(projection, sum_moments, projection);
+    const size_t blocks = (observed->values.rows + SR_BLOCK_ROWS - 1) / SR_BLOCK_ROWS;
+    const size_t cost = SR_BLOCK_ROWS * size * (size + observed->values.cols + 8);
+    const size_t workers =
+        sr_team_run(observed->team, blocks, cost, sum_moments, projection);
     for (size_t worker = 1; worker < workers; worker++) {
         for (size_t i = 0; i < ld * (ld + observed->values.cols); i++) {
             moments[i] += moments[worker * projection->moments_size + i];
@@ -261,19 +252,20 @@ typedef struct {
     sr_matrix residual;
 } residual_job;
 
+/* Shared by channels, like the periodogram that follows: each worker makes all of A
+ * again, which costs less than moving the residual between the cores' caches. */
 static void subtract_tones(void* context, size_t begin, size_t end, size_t worker)
 {
     const residual_job* job = context;
     const sr_projection* projection = job->projection;
-    for (size_t row = begin * SR_BLOCK_ROWS; row < end * SR_BLOCK_ROWS;
-         row += SR_BLOCK_ROWS) {
-        const sr_matrix values =
-            sr_rows(projection->observed->values, row, row + SR_BLOCK_ROWS);
+    const sr_matrix values = sr_columns(projection->observed->values, begin, end - begin);
+    const sr_matrix residual = sr_columns(job->residual, begin, end - begin);
+    for (size_t row = 0; row < values.rows; row += SR_BLOCK_ROWS) {
         sr_combine(NULL,
-                   sr_rows(job->residual, row, row + SR_BLOCK_ROWS),
-                   values,
+                   sr_rows(residual, row, row + SR_BLOCK_ROWS),
+                   sr_rows(values, row, row + SR_BLOCK_ROWS),
                    sr_tones_of(steer(projection, worker, row)),
-                   projection->unexplained,
+                   projection->unexplained + begin * projection->num_columns,
                    projection->num_columns);
     }
 }
@@ -284,7 +276,11 @@ void sr_projection_residual(sr_projection* projection, sr_matrix residual)
         projection->unexplained[i] = -projection->amplitudes[i];
     }
     residual_job job = { projection, residual };
-    run_on_blocks(projection, subtract_tones, &job);
+    sr_team_run(projection->observed->team,
+                residual.cols,
+                4 * residual.rows,
+                subtract_tones,
+                &job);
 }
 
 /* An entry of (A^H A)^-1, once `square` holds R^-H. */

@@ -139,8 +139,9 @@ static bool shows_shape(const sr_residual* residual)
 }
 
 /* False alarms are shared out by the floor's level, so few are spent on a stop band. And
- * once there are lines, an uneven floor is likely to be more of them: each of the first
- * six doubles the chance allowed to the next. The rate in pure noise stays as it is. */
+ * once there are several lines, an uneven floor is likely to be more of them: where it is
+ * well measured, the chance allowed rises from the fourth tone to 64 times at the
+ * seventh. */
 static double
 leniency(const sr_residual* residual, noise_floor local, sr_peak_state state)
 {
@@ -149,7 +150,8 @@ leniency(const sr_residual* residual, noise_floor local, sr_peak_state state)
     for (size_t k = 0; k < residual->fit.num_tones; k++) {
         place += residual->fit.kind[k] != SR_OFFSET;
     }
-    return log(share) + log(2) * sr_clamp(place - 1, 0, 6);
+    return log(share) +
+           (local.bins >= 40 ? log(64) * sr_clamp((place - 3) / 4, 0, 1) : 0);
 }
 
 double sr_significance(const sr_residual* residual,
