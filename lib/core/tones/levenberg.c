@@ -5,6 +5,10 @@
 
 enum { MAX_TRIES = 50 };
 
+/* Sound fits converge in a few steps. One that still crawls, gaining less than this share
+ * of its cost a step, is following something that is not a tone. */
+static const double CRAWL = 0.01;
+
 /* Shares of the data's energy: the cost's rounding error, and the gradient's, squared. */
 static const double COST_ROUNDING = 1e-14;
 static const double STEP_ROUNDING = 1e-24;
@@ -18,8 +22,8 @@ size_t sr_levenberg_run(sr_levenberg* run, sr_deadline* deadline)
         /* Noiseless data go on to the last digits, which the cost no longer shows. */
         const double noise =
             fmax(run->cost - 10 * COST_ROUNDING * run->energy, 0) / run->freedom;
-        if (promised >= 0 &&
-            promised <= pow(run->precision, 2) * noise + STEP_ROUNDING * run->energy) {
+        if (promised >= 0 && promised <= pow(run->effort.precision, 2) * noise +
+                                             STEP_ROUNDING * run->energy) {
             break;
         }
         const double cost = promised > 0 ? run->cost_of_proposal(run->problem) : INFINITY;
@@ -28,9 +32,13 @@ size_t sr_levenberg_run(sr_levenberg* run, sr_deadline* deadline)
             const bool poor =
                 run->cost - cost < promised / 4 && promised > COST_ROUNDING * run->energy;
             damping = poor ? fmax(3 * damping, 0.1) : damping / 5;
+            const bool crawls = cost > (1 - CRAWL) * run->cost &&
+                                run->cost > 1e3 * COST_ROUNDING * run->energy;
             run->cost = cost;
             run->accept(run->problem);
-            steps++;
+            if (++steps >= run->effort.patience && crawls) {
+                break;
+            }
         } else {
             damping = fmax(8 * damping, 0.05);
         }

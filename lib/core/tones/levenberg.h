@@ -7,9 +7,14 @@
 #include "support/deadline.h"
 #include <stddef.h>
 
-/* Precisions: for a result, and for a fit that is only on trial. */
-#define SR_FINE 0.05
-#define SR_ROUGH 0.7
+typedef struct {
+    double precision; /* the step, in standard deviations, that is not worth taking */
+    size_t patience;  /* steps before a slow descent is given up */
+} sr_effort;
+
+/* For a result, and for a fit that is only on trial. */
+static const sr_effort SR_FINE = { 0.05, 12 };
+static const sr_effort SR_ROUGH = { 0.7, 3 };
 
 typedef struct {
     /* Finds the damped step from the accepted point; returns the decrease of the cost
@@ -18,10 +23,10 @@ typedef struct {
     double (*cost_of_proposal)(void* problem);
     void (*accept)(void* problem);
     void* problem;
-    double cost;      /* at the accepted point */
-    double energy;    /* of the data */
-    double freedom;   /* cost / freedom is the noise's variance */
-    double precision; /* the step, in standard deviations, that is not worth taking */
+    double cost;    /* at the accepted point */
+    double energy;  /* of the data */
+    double freedom; /* cost / freedom is the noise's variance */
+    sr_effort effort;
 } sr_levenberg;
 
 /* Returns the number of steps taken. */

@@ -50,7 +50,7 @@ static void accept(void* problem)
 
 size_t sr_refine_frequencies(sr_projection* projection,
                              sr_fit* fit,
-                             double precision,
+                             sr_effort effort,
                              sr_deadline* deadline)
 {
     sr_project(projection, fit);
@@ -65,7 +65,7 @@ size_t sr_refine_frequencies(sr_projection* projection,
                          fit->cost,
                          projection->observed->energy,
                          sr_projection_freedom(projection),
-                         precision };
+                         effort };
     const size_t steps = sr_levenberg_run(&run, deadline);
     sr_project(projection, fit);
     return steps;

@@ -9,7 +9,7 @@
  * projection on them. Returns the number of steps. */
 size_t sr_refine_frequencies(sr_projection* projection,
                              sr_fit* fit,
-                             double precision,
+                             sr_effort effort,
                              sr_deadline* deadline);
 
 #endif
