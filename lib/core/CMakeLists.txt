@@ -40,6 +40,7 @@ add_library(superres_objects STATIC
   support/tiny.c
   tones/collapse.c
   tones/constant_amplitude.c
+  tones/drift.c
   tones/escape.c
   tones/follow.c
   tones/greedy.c

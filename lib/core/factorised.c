@@ -4,8 +4,8 @@
 
 /* As a start for the refinement, a descent stops at the first tolerance. It goes on to
  * the second only if the refined fit does not pass as noise, and either the user asked
- * for the method or the frame is crowded: elsewhere it takes long and finds nothing new.
- */
+ * for the method or the frame is crowded: elsewhere it takes long and finds
+ * nothing new. */
 static const double START_TOLERANCES[] = { 2e-2, 1e-4 };
 enum { MAX_START_ITERATIONS = 400 };
 

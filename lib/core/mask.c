@@ -10,8 +10,8 @@
 /* Past any frame, yet small enough that products of two do not overflow. */
 static const uint64_t MAX_PARAMETER = 1U << 31;
 
-/* Each take_ function moves the cursor past what it matches, and past spaces before it.
- */
+/* Each take_ function moves the cursor past what it matches, and past spaces
+ * before it. */
 static bool take_word(const char** cursor, const char* word)
 {
     while (isspace((unsigned char)**cursor)) {

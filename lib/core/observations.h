@@ -7,8 +7,8 @@
 #include "support/matrix.h"
 #include <superres/frame.h>
 
-/* A frame's observed samples, packed: one row each, one column a channel with a signal.
- */
+/* A frame's observed samples, packed: one row each, one column a channel with
+ * a signal. */
 typedef struct {
     sr_matrix values;
     size_t* channel; /* [values.cols]: the column's number among the caller's channels */

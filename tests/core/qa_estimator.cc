@@ -16,6 +16,7 @@ class qa_estimator : public CppUnit::TestFixture
     CPPUNIT_TEST(tones_outside_the_band_are_modelled_but_not_reported);
     CPPUNIT_TEST(constant_amplitude_gives_one_magnitude);
     CPPUNIT_TEST(a_fading_tone_gives_no_cancelling_pair);
+    CPPUNIT_TEST(a_drifting_tone_counts_once_but_a_weak_neighbour_counts);
     CPPUNIT_TEST(a_real_drift_gives_no_huge_amplitudes);
     CPPUNIT_TEST(a_very_close_clean_pair_is_kept);
     CPPUNIT_TEST(a_barely_resolved_pair_stays_a_pair);
@@ -220,6 +221,25 @@ class qa_estimator : public CppUnit::TestFixture
                 { -0.3, 0.1 },
                 estimate(input, { { "method", method }, { "num_tones", "2" } }).get(),
                 1e-3);
+        }
+    }
+
+    void a_drifting_tone_counts_once_but_a_weak_neighbour_counts()
+    {
+        for (unsigned seed = 0; seed < 12; seed++) {
+            const double length = 512, bins = 0.1 * (1 + seed % 3);
+            scene steady(size_t(length), 1 + seed % 4, { 0.1 }, 1e-3, seed);
+            steady.real = seed >= 8;
+            scene drifting = steady;
+            for (auto& channel : drifting.channels) {
+                for (size_t j = 0; j < channel.size(); j++) {
+                    channel[j] *=
+                        phasor(bins / 2 * std::pow(double(j) / length - 0.5, 2));
+                }
+            }
+            assert_frequencies(steady.freqs, estimate(drifting, {}).get(), 0.01 / length);
+            steady.add_tone(0.1 + 1.1 / length, 0.05);
+            assert_frequencies(steady.freqs, estimate(steady, {}).get(), 0.2 / length);
         }
     }
 

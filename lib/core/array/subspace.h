@@ -28,8 +28,8 @@ double sr_subspace_noise(const sr_subspace* subspace, size_t rank);
 void sr_subspace_vector(const sr_subspace* subspace, size_t place, sr_complex* out);
 
 /* The weight on that vector which makes least squares reach the stochastic Cramer-Rao
- * bound (weighted subspace fitting). Its noise then has the power noise / num_snapshots.
- */
+ * bound (weighted subspace fitting). Its noise then has the power noise
+ * / num_snapshots. */
 double sr_subspace_weight(const sr_subspace* subspace, size_t place, double noise);
 
 /* The value that a chi-square variable exceeds with this probability. */

@@ -44,8 +44,8 @@ static void find_dominant_basis(sr_esprit* esprit, sr_matrix columns, sr_matrix 
 }
 
 /* The least-squares rotation from the basis without its last row to the basis without its
- * first. The former's Gram matrix is I - r^H r, for the last row r: a rank-one inverse.
- */
+ * first. The former's Gram matrix is I - r^H r, for the last row r: a
+ * rank-one inverse. */
 static void fit_rotation(sr_esprit* esprit, sr_matrix basis)
 {
     const size_t rank = basis.cols;

@@ -114,8 +114,8 @@ static const sr_complex* mixing_of(const sr_factorisation* factorisation, size_t
     return used < all ? factorisation->mixing + (all - used + channel) * all : NULL;
 }
 
-/* The strongest columns of U S in the SVD of the values: the same tones, fewer channels.
- */
+/* The strongest columns of U S in the SVD of the values: the same tones,
+ * fewer channels. */
 static sr_matrix mix_channels(sr_factorisation* factorisation)
 {
     const sr_matrix values = factorisation->observed->values;
@@ -140,8 +140,8 @@ static void load(sr_factorisation* factorisation, size_t rank)
     const sr_observations* observed = factorisation->observed;
     sr_objective* objective = &factorisation->objective;
     const size_t channels = channels_used(factorisation, observed->values.cols, rank);
-    /* A start can spare a long frame's last sample, which keeps 2^k samples in a 2^k FFT.
-     */
+    /* A start can spare a long frame's last sample, which keeps 2^k samples in a
+     * 2^k FFT. */
     const bool shorten = factorisation->is_start && observed->values.rows >= 128;
     const size_t order = order_for(observed->sampling.length - shorten, rank);
     sr_objective_shape(

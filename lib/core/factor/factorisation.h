@@ -47,8 +47,8 @@ void sr_factorisation_start_from(sr_factorisation* factorisation,
 /* freqs: [rank] */
 void sr_factorisation_frequencies(sr_factorisation* factorisation, double* freqs);
 
-/* X of the paper, in the input's units; not for is_start. signal: [length][all channels]
- */
+/* X of the paper, in the input's units; not for is_start. signal:
+ * [length][all channels] */
 void sr_factorisation_signal(const sr_factorisation* factorisation, sr_complex* signal);
 
 #endif

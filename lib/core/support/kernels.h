@@ -49,8 +49,8 @@ typedef struct {
                       sr_complex* out);
 
     /* signal = sums * inverse_count; sums = scale * (data_weight (signal - data) -
-     * signal). Returns the sum of count * (data_weight |signal - data|^2 - |signal|^2).
-     */
+     * signal). Returns the sum of count * (data_weight |signal - data|^2
+     * - |signal|^2). */
     double (*hankel_misfit)(const sr_hankel_weights* weights,
                             const sr_complex* data,
                             double scale,

@@ -23,8 +23,8 @@ void sr_constant_amplitude_take(sr_constant_amplitude* refiner,
                                 sr_projection* projection,
                                 size_t max_tones);
 
-/* Starts from the solution's fit and replaces the solution. Returns the number of steps.
- */
+/* Starts from the solution's fit and replaces the solution. Returns the number
+ * of steps. */
 size_t sr_constant_amplitude_refine(sr_constant_amplitude* refiner,
                                     sr_solution* solution,
                                     sr_deadline* deadline);

@@ -42,8 +42,8 @@ static bool is_steady(sr_search* search, sr_fit* fit, const sr_leftover* searche
            starkest_of(search, fit) < bar;
 }
 
-/* Whether a search would rather have one of the residual's peaks than one of the tones.
- */
+/* Whether a search would rather have one of the residual's peaks than one of
+ * the tones. */
 static bool is_outdone(sr_search* search, sr_fit* fit)
 {
     double gains[SR_MAX_MODEL];

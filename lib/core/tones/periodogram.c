@@ -5,8 +5,8 @@
 #include <string.h>
 #include <volk/volk.h>
 
-/* Two points a bin, with interpolation; up to eight in short frames, where tones crowd.
- */
+/* Two points a bin, with interpolation; up to eight in short frames, where
+ * tones crowd. */
 static size_t points_for(size_t length)
 {
     return sr_max(2 * length, sr_min(8 * length, 512));

@@ -47,8 +47,8 @@ void sr_periodogram_compute(sr_periodogram* periodogram,
                             const double* weight,
                             double energy);
 
-/* The tallest local maximum from low to high that the filter passes; the range may wrap.
- */
+/* The tallest local maximum from low to high that the filter passes; the range
+ * may wrap. */
 sr_peak sr_periodogram_peak(const sr_periodogram* periodogram,
                             double low,
                             double high,

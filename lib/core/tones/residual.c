@@ -4,8 +4,8 @@
 /* The correlation between channels is measured on a sample of this size. */
 enum { SAMPLE_CHANNELS = 12, SAMPLE_ROWS = 512 };
 
-/* A channel counts as at least this share of the mean noise, lest rounding be amplified.
- */
+/* A channel counts as at least this share of the mean noise, lest rounding
+ * be amplified. */
 static const double QUIETEST = 1e-4;
 
 void sr_residual_take(sr_residual* residual,
@@ -50,8 +50,8 @@ static void weigh_channels(sr_residual* residual)
     }
 }
 
-/* Satterthwaite's count, from the mean squared correlation where it is more than chance.
- */
+/* Satterthwaite's count, from the mean squared correlation where it is more
+ * than chance. */
 static double count_independent_channels(const sr_residual* residual, bool real)
 {
     const size_t count = sr_min(residual->values.cols, SAMPLE_CHANNELS);

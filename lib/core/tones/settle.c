@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "settle.h"
 #include "collapse.h"
+#include "drift.h"
 #include "escape.h"
 #include "greedy.h"
 
@@ -19,4 +20,5 @@ void sr_settle(sr_search* search, sr_fit* fit, bool grown)
         sr_prune(search, fit);
     }
     sr_merge_collapsed(search, fit);
+    sr_drop_ghosts(search, fit);
 }
