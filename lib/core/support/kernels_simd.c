@@ -75,8 +75,7 @@ INLINE void gram_tile(
             const size_t at = i + j * a_cols;
             const vec re = sums.straight[at] + swap_parts(sums.straight[at]);
             const vec im = sums.crossed[at] - swap_parts(sums.crossed[at]);
-            const vec1 sum =
-                sum_pairs(__builtin_shufflevector(re, im, EACH_PAIR(0, 2 * WIDTH)));
+            const vec1 sum = sum_pairs(SHUFFLE(re, im, EACH_PAIR(0, 2 * WIDTH)));
             __real__ out[i + j * ld] += sum[0];
             __imag__ out[i + j * ld] += sum[1];
         }

@@ -26,6 +26,12 @@ typedef double vec __attribute__((vector_size(WIDTH * sizeof(sr_complex))));
 typedef uint64_t vec_bits __attribute__((vector_size(sizeof(vec))));
 typedef double vec1 __attribute__((vector_size(sizeof(sr_complex))));
 
+#if defined(__clang__) || __GNUC__ >= 12
+#define SHUFFLE __builtin_shufflevector
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vec_bits){ __VA_ARGS__ })
+#endif
+
 /* index counts complex numbers, or pairs of doubles. */
 INLINE vec load(const void* array, size_t index)
 {
@@ -39,9 +45,9 @@ INLINE void store(sr_complex* array, size_t index, vec value)
     memcpy(array + index, &value, sizeof value);
 }
 
-INLINE vec swap_parts(vec x) { return __builtin_shufflevector(x, x, EACH_PAIR(1, 0)); }
-INLINE vec real_twice(vec x) { return __builtin_shufflevector(x, x, EACH_PAIR(0, 0)); }
-INLINE vec imag_twice(vec x) { return __builtin_shufflevector(x, x, EACH_PAIR(1, 1)); }
+INLINE vec swap_parts(vec x) { return SHUFFLE(x, x, EACH_PAIR(1, 0)); }
+INLINE vec real_twice(vec x) { return SHUFFLE(x, x, EACH_PAIR(0, 0)); }
+INLINE vec imag_twice(vec x) { return SHUFFLE(x, x, EACH_PAIR(1, 1)); }
 
 /* (re, im) in every pair */
 INLINE vec pairs(double re, double im)
