@@ -63,8 +63,7 @@ set(core_objects $<TARGET_OBJECTS:superres_objects>)
 # The kernels, once for each instruction set; support/kernels.c picks one at run time.
 macro(add_kernel_set name)
   add_library(superres_kernels_${name} OBJECT support/kernels_simd.c)
-  target_compile_definitions(superres_kernels_${name} PRIVATE
-    KERNEL_SET=sr_kernels_${name} KERNEL_SET_NAME="${name}")
+  target_compile_definitions(superres_kernels_${name} PRIVATE KERNEL_SET=sr_kernels_${name})
   target_compile_options(superres_kernels_${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_sources(superres_objects PRIVATE $<TARGET_OBJECTS:superres_kernels_${name}>)
   list(APPEND core_objects $<TARGET_OBJECTS:superres_kernels_${name}>)

@@ -20,8 +20,6 @@ typedef struct {
 /* The double-complex loops where the time goes; VOLK has none of them. Lengths are
  * multiples of SR_LANES. tests/core/qa_kernels.cc holds the plain form of each. */
 typedef struct {
-    const char* name;
-
     double (*energy)(const sr_complex* x, size_t length);
 
     /* As sr_gram_add and sr_combine. */

@@ -272,7 +272,6 @@ static double weigh(const double* weight, size_t length, sr_complex* x)
 }
 
 const sr_kernel_set KERNEL_SET = {
-    .name = KERNEL_SET_NAME,
     .energy = energy,
     .gram = gram,
     .combine = combine,

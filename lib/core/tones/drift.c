@@ -43,8 +43,7 @@ static double drift_gain(sr_search* search, sr_fit* fit, size_t tone)
 static sr_fit without_neighbours(sr_search* search, sr_fit* fit, size_t tone)
 {
     double gains[SR_MAX_MODEL];
-    sr_project(&search->projection, fit);
-    sr_projection_gains(&search->projection, NULL, gains);
+    sr_projection_gains(&search->projection, fit, NULL, gains);
     sr_fit rest = { 0 };
     sr_fit_add(&rest, fit->freq[tone], SR_FREE);
     for (size_t k = 0; k < fit->num_tones; k++) {

@@ -48,8 +48,7 @@ static bool is_outdone(sr_search* search, sr_fit* fit)
 {
     double gains[SR_MAX_MODEL];
     const sr_peak peak = sr_tallest_peak(search, fit, SR_INSIDE);
-    sr_project(&search->projection, fit);
-    sr_projection_gains(&search->projection, search->residual.weight, gains);
+    sr_projection_gains(&search->projection, fit, search->residual.weight, gains);
     for (size_t k = 0; k < fit->num_tones; k++) {
         if (sr_region_of(search, fit, k) == SR_INSIDE && gains[k] < 1.5 * peak.gain) {
             return true;

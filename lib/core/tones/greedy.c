@@ -140,8 +140,7 @@ static sr_region counted_regions(const sr_search* search)
 static size_t least_significant(sr_search* search, sr_fit* fit, bool coloured)
 {
     double gains[SR_MAX_MODEL];
-    sr_project(&search->projection, fit);
-    sr_projection_gains(&search->projection, search->residual.weight, gains);
+    sr_projection_gains(&search->projection, fit, search->residual.weight, gains);
     size_t least = SR_MAX_MODEL;
     double lowest = search->required;
     for (size_t k = 0; k < fit->num_tones; k++) {

@@ -316,9 +316,11 @@ gain_of(const sr_projection* projection, size_t tone, const double* channel_weig
 }
 
 void sr_projection_gains(sr_projection* projection,
+                         sr_fit* fit,
                          const double* channel_weight,
                          double* gains)
 {
+    sr_project(projection, fit);
     const size_t size = projection->num_columns;
     memset(gains, 0, projection->fit.num_tones * sizeof *gains);
     if (size == 0 || isinf(projection->fit.cost)) {

@@ -52,8 +52,9 @@ double sr_projection_freedom(const sr_projection* projection);
 void sr_projection_residual(sr_projection* projection, sr_matrix residual);
 
 /* gains[K]: what the cost would rise by without each tone, the others' frequencies kept.
- * channel_weight: [L], or NULL for the plain cost. */
+ * channel_weight: [L], or NULL for the plain cost. It projects the fit first. */
 void sr_projection_gains(sr_projection* projection,
+                         sr_fit* fit,
                          const double* channel_weight,
                          double* gains);
 

@@ -202,8 +202,7 @@ size_t sr_weakest_tone(
     sr_search* search, sr_fit* fit, sr_region region, size_t except, double* gain)
 {
     double gains[SR_MAX_MODEL];
-    sr_project(&search->projection, fit);
-    sr_projection_gains(&search->projection, NULL, gains);
+    sr_projection_gains(&search->projection, fit, NULL, gains);
     size_t weakest = SR_MAX_MODEL;
     double least = INFINITY;
     for (size_t k = 0; k < fit->num_tones; k++) {
