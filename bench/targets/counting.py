@@ -5,8 +5,9 @@ from typing import Iterator, Optional
 import numpy as np
 import scipy.signal
 from gnuradio import superres
+from numpy.random import Generator
 
-from bench.checks import Check, success_rate
+from bench.checks import Check, percent, success_rate
 from bench.scenes import Scene, gaussian, generators, random_mask, random_scene
 
 FILTER_TAPS = 101
@@ -24,18 +25,22 @@ def tones(share: float) -> Iterator[Check]:
         yield success_rate(case, f"right at K = {num_tones}", scenes, right, 95)
 
 
-def _false_alarms(case: str, shape: tuple[int, int, int], trials: float, at_most: float,
+def _noise(rng: Generator, frame_len: int, num_channels: int,
+           taps: Optional[np.ndarray]) -> np.ndarray:
+    if taps is None:
+        return gaussian(rng, frame_len, num_channels)
+    return scipy.signal.fftconvolve(gaussian(rng, frame_len + len(taps) - 1, num_channels),
+                                    taps[:, None], "valid", axes=0)
+
+
+def _false_alarms(case: str, shape: tuple[int, int, int], trials: float, at_most: Optional[float],
                   taps: Optional[np.ndarray] = None, **options: float) -> Check:
     frame_len, num_channels, num_observed = shape
     figure = f"tones found, N = {frame_len}, L = {num_channels}, M = {num_observed}"
     estimator = superres.Estimator(frame_len, num_channels, **options)
     alarms = []
     for rng in generators(case + figure, round(trials)):
-        if taps is None:
-            noise = gaussian(rng, frame_len, num_channels)
-        else:
-            noise = scipy.signal.fftconvolve(gaussian(rng, frame_len + len(taps) - 1, num_channels),
-                                             taps[:, None], "valid", axes=0)
+        noise = _noise(rng, frame_len, num_channels, taps)
         mask = random_mask(rng, frame_len, num_observed)
         if len(estimator.estimate(noise, mask).frequencies):
             alarms.append(Scene(np.empty(0), np.empty((0, num_channels)), mask,
@@ -56,3 +61,19 @@ def filtered_noise(share: float) -> Iterator[Check]:
         for shape in NOISE_SHAPES:
             yield _false_alarms(f"Noise filtered to {band:.0%} of the band", shape, 500 * share,
                                 5, scipy.signal.firwin(FILTER_TAPS, band))
+    yield from _weak_spots(share)
+
+
+def _weak_spots(share: float) -> Iterator[Check]:
+    """Where counting is known to do worse than on the frames of the targets."""
+    case, trials = "Noise filtered to 25%, known weak spots", round(500 * share)
+    taps = scipy.signal.firwin(FILTER_TAPS, 0.25)
+    for shape in ((64, 1, 64), (64, 4, 64), (128, 1, 128)):
+        yield _false_alarms(case, shape, trials, None, taps)
+    estimator = superres.Estimator(1024, 1)
+    extra = []
+    for rng in generators(case, trials):
+        scene = random_scene(rng, np.ones(1024, bool), 1, 6)
+        frame = scene.samples + _noise(rng, 1024, 1, taps)
+        extra.append(len(estimator.estimate(frame).frequencies) > scene.num_tones)
+    yield Check(case, "a false tone beside 6, N = 1024, L = 1", percent(extra), unit="%")
