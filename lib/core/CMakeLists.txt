@@ -3,40 +3,29 @@ include(Numerics)
 # The tests and benchmarks link this archive to reach what the library hides.
 add_library(superres_objects STATIC
   estimator.c
-  fields.c
-  mask.c
+  loss.c
   measure.c
-  number_text.c
-  observations.c
-  options.c
-  positions.c
   report.c
-  result.c
-  sampling.c
-  signal.c
   solver.c
-  status.c
-  tracker.c
+  api/fields.c
+  api/number_text.c
+  api/options.c
+  api/positions.c
+  api/result.c
+  api/signal.c
   array/ambiguity.c
   array/arrivals.c
   array/bearings.c
-  array/calibration.c
   array/count.c
   array/covariance.c
   array/direction_fit.c
   array/direction_scan.c
   array/direction_search.c
-  array/doa.c
   array/evidence.c
   array/geometry.c
   array/line_bearings.c
-  array/line_fit.c
-  array/loading.c
-  array/report_sources.c
   array/response.c
-  array/snapshot_fits.c
   array/snapshots.c
-  array/sources.c
   array/spectrum.c
   array/subspace.c
   detect/bands.c
@@ -48,6 +37,13 @@ add_library(superres_objects STATIC
   detect/local_level.c
   detect/periodogram.c
   detect/whitening.c
+  doa/calibration.c
+  doa/doa.c
+  doa/line_fit.c
+  doa/loading.c
+  doa/report_sources.c
+  doa/snapshot_fits.c
+  doa/sources.c
   filter/backlog.c
   filter/filter.c
   fit/baseband.c
@@ -59,6 +55,10 @@ add_library(superres_objects STATIC
   fit/projection.c
   fit/refine.c
   fit/residual.c
+  frame/mask.c
+  frame/observations.c
+  frame/sampling.c
+  frame/step.c
   hankel/chtgd.c
   hankel/descent.c
   hankel/esprit.c
@@ -68,8 +68,6 @@ add_library(superres_objects STATIC
   hankel/mhtgd.c
   hankel/objective.c
   hankel/takagi.c
-  loss/loss.c
-  loss/step.c
   model/envelope.c
   model/noise.c
   model/steering.c
@@ -108,7 +106,9 @@ add_library(superres_objects STATIC
   support/matrix.c
   support/small_dense.c
   support/statistics.c
+  support/status.c
   support/workers.c
+  track/tracker.c
   zoom/cascade.c
   zoom/gaps.c
   zoom/plan.c

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "estimator_data.h"
-#include "loss/loss.h"
+#include "loss.h"
 #include "report.h"
 #include "zoom/units.h"
 #include "zoom/whole_frame.h"

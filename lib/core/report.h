@@ -4,8 +4,8 @@
 
 /* Writes a frame's measurement into a result, in the user's units and channels. */
 
+#include "api/result_data.h"
 #include "measure.h"
-#include "result_data.h"
 #include "search/route.h"
 
 /* Gives the result room for the envelopes that this router can find. */

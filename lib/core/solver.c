@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "array/doa_data.h"
+#include "doa/doa_data.h"
 #include <stdlib.h>
 #include <superres/solver.h>
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <complex>
 extern "C" {
-#include "result_data.h"
+#include "api/result_data.h"
 }
 
 // A result with known values in every field: at 1 kS/s around 1 MHz, on two channels, a

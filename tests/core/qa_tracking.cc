@@ -5,7 +5,7 @@
 #include <random>
 
 extern "C" {
-#include "result_data.h"
+#include "api/result_data.h"
 }
 
 class qa_tracking : public CppUnit::TestFixture

@@ -7,7 +7,7 @@
  * heading.
  */
 
-#include "settings.h"
+#include "api/settings.h"
 #include "support/numbers.h"
 #include <stdint.h>
 

@@ -5,9 +5,9 @@
 /* Gives each line and each band of a tone estimator the bearing of one source. */
 
 #include "ambiguity.h"
+#include "api/result_data.h"
 #include "bearings.h"
 #include "detect/bands.h"
-#include "result_data.h"
 #include "search/search.h"
 #include "spectrum.h"
 #include "subspace.h"

@@ -5,7 +5,7 @@
 /* Zero-padded periodograms of the observed rows, summed over the channels. They only
  * steer searches, so they are in single precision. */
 
-#include "observations.h"
+#include "frame/observations.h"
 #include "support/fft.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "filter/backlog.h"
+#include "backlog.h"
 #include "support/arena.h"
 #include <complex.h>
 #include <stdlib.h>

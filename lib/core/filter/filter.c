@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "filter/backlog.h"
+#include "backlog.h"
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>

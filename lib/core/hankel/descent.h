@@ -5,9 +5,9 @@
 /* Minimises either objective, by the paper's gradient descent or by L-BFGS. Both use
  * Armijo's backtracking and the paper's stopping rule. */
 
+#include "api/settings.h"
 #include "lbfgs.h"
 #include "objective.h"
-#include "settings.h"
 #include "support/deadline.h"
 
 typedef struct {

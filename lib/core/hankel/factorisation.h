@@ -6,7 +6,7 @@
 
 #include "descent.h"
 #include "esprit.h"
-#include "observations.h"
+#include "frame/observations.h"
 #include "takagi.h"
 
 typedef struct {

@@ -6,7 +6,7 @@
  * is left of the noise is a floor that varies with frequency (detect/floor.h). The fit,
  * the count and the error bars all work on `weighted`. */
 
-#include "observations.h"
+#include "frame/observations.h"
 
 /* From none to Hann's window squared. */
 enum { SR_NUM_TAPERS = 5 };

@@ -5,7 +5,7 @@
 /* Lines' waveforms at the observed times, with the rows' weights. They are made in blocks
  * of rows that stay in cache, and are never stored whole. */
 
-#include "observations.h"
+#include "frame/observations.h"
 #include "support/kernels.h"
 
 enum { SR_BLOCK_ROWS = 1024 };

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "plan.h"
-#include "sampling.h"
+#include "frame/sampling.h"
 #include "support/numbers.h"
 #include <superres/frame.h>
 

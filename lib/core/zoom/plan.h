@@ -4,7 +4,7 @@
 
 /* Where a band of interest is mixed to, and by how much each stage decimates it. */
 
-#include "settings.h"
+#include "api/settings.h"
 #include <stdint.h>
 
 /* In cycles per sample of a complex output. The filters are flat up to the first, and

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "summary.h"
-#include "observations.h"
+#include "frame/observations.h"
 #include "zoom_data.h"
 #include <complex.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "units.h"
-#include "sampling.h"
+#include "frame/sampling.h"
 #include <complex.h>
 #include <string.h>
 

@@ -4,8 +4,8 @@
 
 /* Between the terms of a zoom's input and those of its decimated frame. */
 
+#include "api/result_data.h"
 #include "plan.h"
-#include "result_data.h"
 #include "search/search.h"
 #include <superres/zoom.h>
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "whole_frame.h"
-#include "observations.h"
+#include "frame/observations.h"
 #include <complex.h>
 #include <float.h>
 

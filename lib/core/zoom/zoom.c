@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "sampling.h"
+#include "frame/sampling.h"
 #include "support/numbers.h"
 #include "zoom_data.h"
 #include <complex.h>

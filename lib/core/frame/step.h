@@ -4,8 +4,8 @@
 
 /* A quick look for one step in the phase of a frame's strongest lines. */
 
+#include "api/result_data.h"
 #include "observations.h"
-#include "result_data.h"
 
 /* Samples [from, to) of the frame, among which the step lies. */
 typedef struct {

@@ -6,9 +6,9 @@
  * finds directions there, with its FFTs and its factorisations. Its channels are
  * snapshots, or the vectors that stand for them. */
 
-#include "direction_fit.h"
+#include "api/result_data.h"
+#include "array/direction_fit.h"
 #include "estimator_data.h"
-#include "result_data.h"
 
 typedef struct {
     const sr_geometry* geometry;

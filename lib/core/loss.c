@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "loss.h"
 #include "estimator_data.h"
-#include "step.h"
+#include "frame/step.h"
 #include <complex.h>
 #include <string.h>
 

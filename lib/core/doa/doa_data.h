@@ -2,12 +2,12 @@
 #ifndef SR_DOA_DATA_H
 #define SR_DOA_DATA_H
 
-#include "ambiguity.h"
-#include "bearings.h"
+#include "array/ambiguity.h"
+#include "array/bearings.h"
+#include "array/snapshots.h"
+#include "array/spectrum.h"
+#include "array/subspace.h"
 #include "line_fit.h"
-#include "snapshots.h"
-#include "spectrum.h"
-#include "subspace.h"
 #include <superres/doa.h>
 
 /* A covariance tells signal from noise once it has this many snapshots per element. */

@@ -4,7 +4,7 @@
 
 /* What a frame's length and kept samples allow. */
 
-#include "settings.h"
+#include "api/settings.h"
 #include <stdint.h>
 
 sr_status sr_check_frame_len(size_t frame_len);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "result_data.h"
+#include "api/result_data.h"
 #include <stdlib.h>
 #include <string.h>
 #include <superres/tracker.h>
