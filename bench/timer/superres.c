@@ -2,11 +2,13 @@
 
 /* The estimator, through the public API. */
 #include "method.h"
+#include <stdbool.h>
 #include <string.h>
 #include <superres/superres.h>
 
 static sr_solver* solver;
 static sr_result* result;
+static bool is_real;
 
 static void check(sr_status status)
 {
@@ -29,6 +31,9 @@ static void create(const method_setup* setup, creator make, size_t rows, size_t 
         *equals = '\0';
         check(sr_options_set(options, *option, equals + 1));
     }
+    double real_input;
+    check(sr_options_get_number(options, "real_input", &real_input));
+    is_real = real_input != 0;
     check(make(&solver, rows, columns, options));
     check(sr_solver_result_create(&result, solver));
     sr_options_destroy(options);
@@ -46,7 +51,12 @@ static void prepare_directions(const method_setup* setup)
 
 static size_t estimate(const sr_frame* frame, double* frequencies)
 {
-    check(sr_solver_estimate(solver, frame, result));
+    sr_frame view = *frame;
+    if (is_real) { /* the real parts of the complex samples */
+        view.format = SR_REAL_FLOAT;
+        view.stride = 2;
+    }
+    check(sr_solver_estimate(solver, &view, result));
     const size_t num_tones = sr_result_num_tones(result);
     memcpy(frequencies, sr_result_frequencies(result), num_tones * sizeof *frequencies);
     return num_tones;

@@ -5,7 +5,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from bench.scenes import Scene, generators, observe, random_mask, random_scene
 NUM_TONES = 3
 SNR_DB = 20
 PASSES = 3
+UNIT_FRAMES = 200
+UNIT_SAMPLES = 2 ** 20  # of all frames and channels, which limits long frames to a few
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,14 @@ def time_frames(scenes: Sequence[Scene], program: str = "superres", /, **options
                   [line[1:] for line in runs[0][1:]])
 
 
+def time_stream(frames: np.ndarray, mask: Optional[np.ndarray] = None) -> Timing:
+    """Tracks unknown lines through (frames, N, L), real or complex, as the command line does."""
+    kept = np.ones(frames.shape[1], bool) if mask is None else mask
+    scenes = [Scene(np.empty(0), np.empty((0, frames.shape[2])), kept, frame * kept[:, None], 0)
+              for frame in frames]
+    return time_frames(scenes, track=True, real_input=np.isrealobj(frames))
+
+
 def least_seconds(prepare: Callable[[], Callable[[], Any]]) -> float:
     """The processor time, of all threads, of the work that prepare() returns."""
     times = []
@@ -109,4 +119,5 @@ def fft_unit(frame_len: int, num_channels: int) -> float:
 
     A machine's speed drifts, so measure it right beside what it is the unit of.
     """
-    return time_frames(cold_frames(200, frame_len, num_channels, frame_len), "fft").seconds
+    count = min(UNIT_FRAMES, max(2, UNIT_SAMPLES // (frame_len * num_channels)))
+    return time_frames(cold_frames(count, frame_len, num_channels, frame_len), "fft").seconds
