@@ -3,20 +3,25 @@
 import os
 import platform
 import re
+from functools import partial
 from pathlib import Path
-from typing import Iterable
+from typing import Callable, Iterable, Iterator
 
 from gnuradio import gr
 
 from bench.checks import Check
 from bench.report import Report, run_parts, say
 from bench.timings import flowgraphs, frames, paper, real_signals, recordings, sizes, zoom
-from bench.timings import arrays, tone_filter
+from bench.timings import arrays, busy, tone_filter
 
-GROUPS = {
+Group = Callable[[float], Iterator[Check]]  # from the share of the frames to use
+
+GROUPS: dict[str, Group] = {
+    "busy": busy.all_rows,
     "units": frames.fft_units,
     "unsteady": real_signals.unsteady_lines,
     "recordings": recordings.command_line,
+    "frame-costs": recordings.frame_costs,
     "small": frames.small_frames,
     "second-opinion": frames.second_opinion,
     "band": real_signals.band_of_interest,
@@ -38,6 +43,14 @@ GROUPS = {
     "longest": sizes.longest_frame,
     "time-limit": sizes.time_limit,
 }
+# Parts of the slower groups, to run alone.
+SUBGROUPS: dict[str, Group] = {
+    "busy-1": partial(busy.frames, 1),
+    "busy-5": partial(busy.frames, 5),
+    "busy-flowgraph": busy.flowgraph,
+    "idle": recordings.idle_band,
+    "worst-frames": recordings.worst_frames,
+}
 # Rows that matter to those who work on the core. The page has the others.
 DETAILS = ("small", "second-opinion", "band", "objective", "optimisers", "paper", "signal-growth",
            "planning")
@@ -54,7 +67,7 @@ def machine() -> str:
 
 
 def measure(group: str, report: Report) -> list[Check]:
-    return list(GROUPS[group](report.share))
+    return list((GROUPS | SUBGROUPS)[group](report.share))
 
 
 def show_group(group: str, report: Report) -> None:
@@ -81,4 +94,4 @@ def details(report: Report) -> None:
 if __name__ == "__main__":
     run_parts("speed", "performance.md",
               {"targets": targets, "details": details, "plot": paper.time_against_n},
-              GROUPS, show_group)
+              GROUPS | SUBGROUPS, show_group)

@@ -22,11 +22,12 @@ PHASE_NOISE = 0.1  # radians per frame
 class Flowgraph:
     """Sources that repeat a stretch of noisy tones for num_frames frames."""
 
-    def __init__(self, samples: np.ndarray, num_frames: int) -> None:
+    def __init__(self, samples: np.ndarray, num_frames: int, frame_len: int = FRAME_LEN) -> None:
         self.graph = gr.top_block()
         self.num_frames = num_frames
+        self.frame_len = frame_len
         self.cores_busy = 0.0
-        self.outputs = [blocks.head(gr.sizeof_gr_complex, num_frames * FRAME_LEN)
+        self.outputs = [blocks.head(gr.sizeof_gr_complex, num_frames * frame_len)
                         for _ in samples.T]
         for channel, head in zip(samples.T, self.outputs):
             self.graph.connect(blocks.vector_source_c(channel.tolist(), True), head)
@@ -36,10 +37,10 @@ class Flowgraph:
         self.graph.run()
         seconds = time.perf_counter() - start
         self.cores_busy = (time.process_time() - start_cpu) / seconds
-        return self.num_frames * FRAME_LEN / seconds
+        return self.num_frames * self.frame_len / seconds
 
-    def estimator_rate(self, **options: Any) -> float:
-        estimator = superres.stream_estimator(NUM_CHANNELS, FRAME_LEN, "random:0.5", **options)
+    def estimator_rate(self, mask: str = "random:0.5", /, **options: Any) -> float:
+        estimator = superres.stream_estimator(NUM_CHANNELS, self.frame_len, mask, **options)
         messages = blocks.message_debug()
         for channel, output in enumerate(self.outputs):
             self.graph.connect(output, (estimator, channel))
@@ -50,10 +51,11 @@ class Flowgraph:
         return rate
 
     def fft_rate(self) -> float:
+        length = self.frame_len
         for output in self.outputs:
-            self.graph.connect(output, blocks.stream_to_vector(gr.sizeof_gr_complex, FRAME_LEN),
-                               fft.fft_vcc(FRAME_LEN, True, []),
-                               blocks.null_sink(gr.sizeof_gr_complex * FRAME_LEN))
+            self.graph.connect(output, blocks.stream_to_vector(gr.sizeof_gr_complex, length),
+                               fft.fft_vcc(length, True, []),
+                               blocks.null_sink(gr.sizeof_gr_complex * length))
         return self._run()
 
 
