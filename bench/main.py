@@ -5,6 +5,7 @@
   accuracy   the accuracy targets, phase transitions, and error and resolution curves
   speed      the speed targets, and time against N beside the baselines
   soak       memory over a million frames
+  compare    time, lines and bands beside another build's, on the recordings
 
 `./run bench NAME --help` lists a benchmark's parts.
 """
@@ -15,7 +16,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-NAMES = ("scaling", "accuracy", "speed", "soak")
+NAMES = ("scaling", "accuracy", "speed", "soak", "compare")
 
 
 def load_numpy_with_one_thread() -> None:

@@ -9,6 +9,7 @@ from bench.scenes import wrap
 FLOOR_BINS = 33
 # A line that only just passes a detector's threshold is about this high under the window.
 FRAME_PEAK_DB = 8
+PLAIN_PEAK_DB = 15  # far beyond what noise reaches
 MEAN_PEAK_DB = 3  # averaging many frames smooths the noise
 MAIN_LOBE_BINS = 2
 LONGER = 4  # frames, which part lines that are a bin apart
@@ -24,6 +25,11 @@ def _peaks(power: np.ndarray, height_db: float, floor_bins: int = FLOOR_BINS) ->
     floor = scipy.ndimage.median_filter(power, floor_bins, mode="wrap")
     tops = (power > np.roll(power, 1)) & (power >= np.roll(power, -1))
     return wrap(np.flatnonzero(tops & (power > 10 ** (height_db / 10) * floor)) / len(power))
+
+
+def plain_peaks(frame: np.ndarray) -> np.ndarray:
+    """Those that nobody would overlook in the spectrum of (N, L), in cycles per sample."""
+    return _peaks(blackman_harris(frame), PLAIN_PEAK_DB)
 
 
 def _peaks_around(frames: np.ndarray, index: int) -> np.ndarray:
