@@ -83,6 +83,9 @@ static void print_remarks(const frame_table* table, size_t tone)
     if (drift == 0 && decay == 0 && !sr_result_steady(table->result)[tone]) {
         fputs("  unsteady", stream);
     }
+    if (!sr_result_detected(table->result)[tone]) {
+        fputs("  not detected", stream);
+    }
     if (!sr_result_converged(table->result)) {
         fputs("  not converged", stream);
     }
@@ -152,6 +155,9 @@ void table_frame(const output_style* style,
                 "      more %s\n",
                 angles ? "sources than --max-tones or the array allows"
                        : "tones than --max-tones");
+    }
+    if (sr_result_more_bands(result)) {
+        fputs("      more bands than are listed\n", start_row(&table));
     }
     const size_t num_outliers = sr_result_num_outliers(result);
     if (num_outliers > 0) {

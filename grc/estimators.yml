@@ -426,7 +426,9 @@ blocks:
                     amplitudes, track_ids, drift (Hz/s), decay (Np/s) and steady. band_edges (Hz)
                     and band_snr_db give what stands above the noise but is not a line,
                     num_outliers counts the samples set aside as impulses, and more_tones says
-                    that the count stopped at Max Tones. With Positions it also has angles,
+                    that the count stopped at Max Tones. more_bands says that only the strongest
+                    bands are listed, and detected is 0 for a line that only makes up the number
+                    of tones asked for. With Positions it also has angles,
                     angle_std and band_angles (degrees), and angle_spectrum.
                 freq: >-
                     (freq . Hz), one line's offset from the center, for a translating filter or a

@@ -69,9 +69,14 @@ SR_API size_t sr_result_envelope(const sr_result* result,
                                  const double** values);
 /* Whether the count stopped at max_tones with lines left over. */
 SR_API bool sr_result_more_tones(const sr_result* result);
+/* False for a line that does not stand out from the noise, and only makes up the option
+ * num_tones. */
+SR_API const bool* sr_result_detected(const sr_result* result);
 
 /* Bands are stretches of spectrum that stand above the floor but are not lines. */
 SR_API size_t sr_result_num_bands(const sr_result* result);
+/* Whether there were more than SR_MAX_BANDS, so that only the strongest are listed. */
+SR_API bool sr_result_more_bands(const sr_result* result);
 /* [num_bands][lower, upper]: Hz, centre included, ascending. */
 SR_API const double* sr_result_band_edges(const sr_result* result);
 /* [num_bands]: how far each stands above the floor. */

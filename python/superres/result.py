@@ -58,6 +58,8 @@ class Result:
     band_angle_std: Optional[np.ndarray] = None
     num_snapshots: Optional[int] = None  # direction finding only
     angle_spectrum: Optional[np.ndarray] = None  # (360,), dB below the peak, by degree
+    detected: np.ndarray = _FALLBACK  # (K,): false for a line that only makes up num_tones
+    more_bands: bool = False  # there were too many bands, and only the strongest are listed
 
     def __post_init__(self) -> None:
         if missing := [name for name in _WITH_FALLBACK if getattr(self, name) is None]:

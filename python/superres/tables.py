@@ -43,7 +43,7 @@ def table_cells(
     ]
     if "angle_fit" in estimate:
         columns.append(["explained", *(f"{share:.1%}" for share in estimate["angle_fit"])])
-    return [list(row) for row in zip(*columns, *_unsteady_columns(estimate))]
+    return [list(row) for row in zip(*columns, *_occasional_columns(estimate))]
 
 
 def _frequency_columns(estimate: Mapping[str, Any], unit: str, compact: bool) -> list[list[str]]:
@@ -70,13 +70,14 @@ def _measured(
     return format_with_error(value / scale, shown_std / scale)[0], std_text
 
 
-def _unsteady_columns(estimate: Mapping[str, Any]) -> Iterator[list[str]]:
+def _occasional_columns(estimate: Mapping[str, Any]) -> Iterator[list[str]]:
     units = ("1/sample^2", "Np/sample") if estimate["sample_rate"] == 1 else ("Hz/s", "Np/s")
     for name, unit in zip(("drift", "decay"), units):
         if estimate[name].any():
             yield [f"{name} ({unit})", *(f"{value:.5g}" for value in estimate[name])]
-    if not estimate["steady"].all():
-        yield ["steady", *("yes" if steady else "no" for steady in estimate["steady"])]
+    for name in ("steady", "detected"):
+        if not estimate[name].all():
+            yield [name, *("yes" if flag else "no" for flag in estimate[name])]
 
 
 def band_lines(estimate: Mapping[str, Any], unit: str = "Hz") -> list[str]:
@@ -144,6 +145,8 @@ def summary(estimate: Mapping[str, Any]) -> str:
     if estimate["more_tones"]:
         limit = "max_tones or the array allows" if is_of_sources(estimate) else "max_tones"
         parts.append(f"more {noun}s than {limit}")
+    if estimate["more_bands"]:
+        parts.append("more bands than are listed")
     if not estimate["converged"]:
         parts.append("not converged")
     return ", ".join(parts)

@@ -35,7 +35,7 @@ class qa_message : public CppUnit::TestFixture
                 "amplitudes iterations num_tones num_channels frame_len "
                 "num_observed frames_skipped sample_rate center_freq method "
                 "tracked converged drift decay steady more_tones band_edges "
-                "band_snr_db num_outliers)"),
+                "band_snr_db num_outliers detected more_bands)"),
             pmt::write_string(pmt::dict_keys(build())));
     }
 
@@ -50,6 +50,9 @@ class qa_message : public CppUnit::TestFixture
         CPPUNIT_ASSERT(pmt::f64vector_elements(value(message, "band_edges")) ==
                        numbers({ 999600, 999700, 1000300, 1000450 }));
         CPPUNIT_ASSERT(pmt::to_bool(value(message, "more_tones")));
+        CPPUNIT_ASSERT(pmt::u8vector_elements(value(message, "detected")) ==
+                       std::vector<uint8_t>({ 1, 1, 0 }));
+        CPPUNIT_ASSERT(pmt::to_bool(value(message, "more_bands")));
         CPPUNIT_ASSERT_EQUAL(3L, pmt::to_long(value(message, "num_outliers")));
     }
 

@@ -33,13 +33,13 @@ def test_a_message_holds_what_the_numpy_api_returns(method):
     assert message.pop("amplitudes").reshape(3, 3) == pytest.approx(result.amplitudes)
     for key in ("frequencies", "freq_std", "snr_db", "noise_power"):
         assert message.pop(key) == pytest.approx(getattr(result, key), rel=1e-9)
-    for key in ("drift", "decay", "steady", "band_edges", "band_snr_db"):
+    for key in ("drift", "decay", "steady", "detected", "band_edges", "band_snr_db"):
         assert message.pop(key) == pytest.approx(getattr(result, key).ravel().astype(float))
     assert len(set(message.pop("track_ids"))) == 3
     assert message == dict(
         num_tones=3, num_channels=3, offset=0, frame_len=128, num_observed=64, sample_rate=2e6,
         center_freq=1e8, method=result.method, iterations=result.iterations, converged=True,
-        tracked=False, frames_skipped=0, more_tones=False, num_outliers=0)
+        tracked=False, frames_skipped=0, more_tones=False, more_bands=False, num_outliers=0)
 
 
 def test_freq_is_the_strongest_tones_offset_from_the_centre():

@@ -33,10 +33,11 @@ class qa_output : public CppUnit::TestFixture
       sample     time (s)   id     frequency (Hz)       std  SNR (dB)   amplitude
          500     0.500000    4         999750.000       0.5       6.0           1
                              5        1000125.000       0.5      12.0           2  drift -300 Hz/s  decay 8 Np/s
-                             7        1000250.000       0.5      18.0           4  unsteady
+                             7        1000250.000       0.5      18.0           4  unsteady  not detected
                           band         999600.0 to 999700.0      25.0
                           band       1000300.0 to 1000450.0       9.5
                                more tones than --max-tones
+                               more bands than are listed
                                3 outliers set aside
 )");
     }
@@ -46,7 +47,7 @@ class qa_output : public CppUnit::TestFixture
         filled_result result;
         result.num_tones = result.num_outliers = 0;
         result.num_bands = 1;
-        result.more_tones = false;
+        result.more_tones = result.more_bands = false;
         assert_prints(OUTPUT_TABLE, result, R"(
       sample     time (s)   id     frequency (Hz)       std  SNR (dB)   amplitude
          500     0.500000 band         999600.0 to 999700.0      25.0
@@ -57,15 +58,17 @@ class qa_output : public CppUnit::TestFixture
     {
         filled_result result;
         result.num_tones = 2;
+        result.detected[1] = false;
         assert_prints(OUTPUT_CSV,
                       result,
                       "\noffset,time,track_id,frequency,freq_std,snr_db,amplitude,"
                       "noise_power,num_observed,method,converged,drift,decay,steady,"
-                      "more_tones,band_edges,band_snr_db,num_outliers\n"
+                      "more_tones,band_edges,band_snr_db,num_outliers,"
+                      "detected,more_bands\n"
                       "500,0.5,4,999750,0.5,6,1,0.25,100,greedy,true,0,0,true,"
-                      "true,999600 999700 1000300 1000450,25 9.5,3\n"
+                      "true,999600 999700 1000300 1000450,25 9.5,3,true,true\n"
                       "500,0.5,5,1000125,0.5,12,2,0.25,100,greedy,true,-300,8,false,"
-                      "true,999600 999700 1000300 1000450,25 9.5,3\n");
+                      "true,999600 999700 1000300 1000450,25 9.5,3,false,true\n");
     }
 
     void json_has_the_newer_keys_last()
@@ -85,7 +88,8 @@ class qa_output : public CppUnit::TestFixture
             R"("converged":true,"tracked":false,"frames_skipped":0,"drift":[0,-300],)"
             R"("decay":[0,8],"steady":[true,false],"more_tones":true,)"
             R"("band_edges":[[999600,999700],[1000300,1000450]],)"
-            R"("band_snr_db":[25,null],"num_outliers":3})"
+            R"("band_snr_db":[25,null],"num_outliers":3,)"
+            R"("detected":[true,true],"more_bands":true})"
             "\n");
     }
 };

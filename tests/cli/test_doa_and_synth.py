@@ -67,7 +67,7 @@ def test_a_channel_of_a_ring_in_long_frames(superres, frames_of):
     table = superres(f"estimate {array} --frame-len 65536 --count 65536").stdout
     assert re.search(r"band .* (69|70)\.\d\d ", table) and "explained" in table
     heading = superres(f"doa {array} --count 1024 --output csv").stdout.splitlines()[0]
-    assert heading.endswith(",angle_fit,num_snapshots")
+    assert heading.endswith(",angle_fit,num_snapshots,detected,more_bands")
 
 
 def test_a_wide_spacing_draws_a_warning(superres):

@@ -14,6 +14,7 @@ MESSAGE_KEYS = {
     "offset", "frame_len", "num_observed", "sample_rate", "center_freq", "method", "iterations",
     "converged", "track_ids", "tracked", "frames_skipped",
     "drift", "decay", "steady", "more_tones", "band_edges", "band_snr_db", "num_outliers",
+    "detected", "more_bands",
 }
 TRUTH = [100e3, 100e3 + 0.5 * 1e6 / 1024]
 

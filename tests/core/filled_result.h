@@ -9,7 +9,8 @@ extern "C" {
 }
 
 // A result with known values in every field: at 1 kS/s around 1 MHz, on two channels, a
-// steady tone, one that drifts and decays, one with an envelope, and two bands.
+// steady tone, one that drifts and decays, an undetected one with an envelope, and two
+// bands.
 struct filled_result : sr_result {
     filled_result() : sr_result{}
     {
@@ -20,7 +21,7 @@ struct filled_result : sr_result {
         center_freq = 1e6;
         noise_power = 0.25;
         method = SR_GREEDY;
-        converged = more_tones = true;
+        converged = more_tones = more_bands = true;
         amplitudes = reinterpret_cast<sr_complex*>(weights);
         set(normalised, { -0.25, 0.125, 0.25 });
         set(frequencies, { 999750.0, 1000125.0, 1000250.0 });
@@ -30,6 +31,7 @@ struct filled_result : sr_result {
         set(drift, { 0.0, -300.0, 0.0 });
         set(decay, { 0.0, 8.0, 0.0 });
         set(steady, { true, false, false });
+        set(detected, { true, true, false });
         envelopes[2] = { 3, point_times, reinterpret_cast<sr_complex*>(point_values) };
         num_bands = 2;
         set(band_edges[0], { 999600.0, 999700.0 });

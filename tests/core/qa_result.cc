@@ -9,6 +9,7 @@ class qa_result : public CppUnit::TestFixture
     CPPUNIT_TEST(an_envelope_of_one_point_is_constant);
     CPPUNIT_TEST(only_some_tones_have_an_envelope);
     CPPUNIT_TEST(the_table_and_the_accessors_agree);
+    CPPUNIT_TEST(clearing_resets_the_flags);
     CPPUNIT_TEST(newer_fields_come_last);
     CPPUNIT_TEST_SUITE_END();
 
@@ -79,6 +80,7 @@ class qa_result : public CppUnit::TestFixture
             { "drift", { sr_result_drift(&result), 3 * sizeof(double) } },
             { "decay", { sr_result_decay(&result), 3 * sizeof(double) } },
             { "steady", { sr_result_steady(&result), 3 * sizeof(bool) } },
+            { "detected", { sr_result_detected(&result), 3 * sizeof(bool) } },
             { "amplitudes", { sr_result_amplitudes(&result), 6 * sizeof(complex) } },
             { "band_edges", { sr_result_band_edges(&result), 4 * sizeof(double) } },
             { "band_snr_db", { sr_result_band_snr_db(&result), 2 * sizeof(double) } },
@@ -89,10 +91,19 @@ class qa_result : public CppUnit::TestFixture
             CPPUNIT_ASSERT_EQUAL(expected.first, field->values(&result));
             CPPUNIT_ASSERT_EQUAL(expected.second, sr_field_measure(field, &result).bytes);
         }
-        CPPUNIT_ASSERT(sr_result_more_tones(&result));
+        CPPUNIT_ASSERT(sr_result_more_tones(&result) && sr_result_more_bands(&result));
         CPPUNIT_ASSERT_EQUAL(size_t(2), sr_result_num_bands(&result));
         CPPUNIT_ASSERT_EQUAL(size_t(3), sr_result_num_outliers(&result));
         CPPUNIT_ASSERT(!sr_field_named("colour") && !sr_field_named(nullptr));
+    }
+
+    void clearing_resets_the_flags()
+    {
+        filled_result result;
+        sr_result_clear(&result);
+        CPPUNIT_ASSERT(!sr_result_more_tones(&result) && !sr_result_more_bands(&result));
+        const bool* detected = sr_result_detected(&result);
+        CPPUNIT_ASSERT(std::count(detected, detected + SR_MAX_TONES, false) == 0);
     }
 
     void newer_fields_come_last()

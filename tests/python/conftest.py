@@ -60,3 +60,13 @@ def unsteady_message():
         steady=np.uint8([1, 0]), more_tones=True, band_edges=np.array([-400.0, -250]),
         band_snr_db=np.array([25.0]), num_outliers=3,
     ))
+
+
+@pytest.fixture
+def crowded_message():
+    """Of version 3: the first line only makes up the count, and a band lies inside another."""
+    return pmt.to_pmt(dict(
+        FIRST_VERSION, drift=np.zeros(2), decay=np.zeros(2), steady=np.uint8([1, 1]),
+        more_tones=False, band_edges=np.array([-400.0, -100, -300, -250]),
+        band_snr_db=np.array([25.0, 9]), num_outliers=0, detected=np.uint8([0, 1]), more_bands=True,
+    ))

@@ -114,17 +114,20 @@ def test_an_old_log_is_kept_unless_asked(feed, streams, tmp_path):
     assert path.read_text() == "name,age\n"
 
 
-def test_csv_has_the_newer_columns_last(unsteady_message, old_message, tmp_path):
+def test_csv_has_the_newer_columns_last(unsteady_message, old_message, crowded_message, tmp_path):
     sink = superres.logger(tmp_path / "log.csv")
     sink.handle_message(unsteady_message)
     sink.handle_message(old_message)
+    sink.handle_message(crowded_message)
     lines = (tmp_path / "log.csv").read_text().splitlines()
     assert [line.split(",", 14)[14] for line in lines] == [
         "drift,decay,steady,more_tones,band_edges,band_snr_db,num_outliers,"
-        "angle_fit,band_angles,band_angle_std,num_snapshots",
-        "0.0,0.0,true,true,-400.0 -250.0,25.0,3,,,,",
-        "-300.0,8.0,false,true,-400.0 -250.0,25.0,3,,,,",
-        *["0.0,0.0,true,false,,,0,,,,"] * 2,
+        "angle_fit,band_angles,band_angle_std,num_snapshots,detected,more_bands",
+        "0.0,0.0,true,true,-400.0 -250.0,25.0,3,,,,,true,false",
+        "-300.0,8.0,false,true,-400.0 -250.0,25.0,3,,,,,true,false",
+        *["0.0,0.0,true,false,,,0,,,,,true,false"] * 2,
+        "0.0,0.0,true,false,-400.0 -100.0 -300.0 -250.0,25.0 9.0,0,,,,,false,true",
+        "0.0,0.0,true,false,-400.0 -100.0 -300.0 -250.0,25.0 9.0,0,,,,,true,true",
     ]
 
 

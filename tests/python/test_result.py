@@ -11,6 +11,7 @@ from gnuradio import superres
 NEUTRAL = dict(
     drift=np.zeros(2), decay=np.zeros(2), steady=np.ones(2, bool), more_tones=False,
     band_edges=np.zeros((0, 2)), band_snr_db=np.zeros(0), num_outliers=0,
+    detected=np.ones(2, bool), more_bands=False,
 )
 
 
@@ -84,6 +85,26 @@ def test_the_table_shows_what_is_not_a_steady_tone(unsteady_message):
         "   5          200.00  0.50      12.0          2          -300             8      no",
         "  band from -400 to -250 Hz, 25.0 dB above the floor",
     ]
+
+
+def test_a_version_2_message_has_detected_lines_and_all_its_bands(unsteady_message):
+    fields = superres.parse_message(unsteady_message)
+    assert (fields["detected"].tolist(), fields["more_bands"]) == ([True, True], False)
+
+
+def test_detected_and_more_bands_survive_a_log_and_a_pickle(crowded_message, tmp_path):
+    superres.logger(tmp_path / "a.jsonl").handle_message(crowded_message)
+    logged = superres.Result.from_dict(json.loads((tmp_path / "a.jsonl").read_text()))
+    result = pickle.loads(pickle.dumps(logged))
+    np.testing.assert_array_equal(result.detected, np.array([False, True]), strict=True)
+    assert result.more_bands is True
+
+
+def test_the_table_marks_an_undetected_line_and_missing_bands(crowded_message):
+    result = superres.Result.from_dict(superres.parse_message(crowded_message))
+    summary, *rows = repr(result).splitlines()
+    assert summary.endswith(", more bands than are listed")
+    assert [row.split()[-1] for row in rows[:3]] == ["detected", "no", "yes"]
 
 
 def test_a_band_alone_is_not_silence():

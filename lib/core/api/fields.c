@@ -36,7 +36,9 @@
     FIELD(band_angles,    NUMBER, BAND,   sr_result_band_angles(result),    2, NAN) \
     FIELD(band_angle_std, NUMBER, BAND,   sr_result_band_angle_std(result), 2, NAN) \
     FIELD(num_snapshots,  COUNT,  FRAME,  result->responses ? &result->num_snapshots : NULL, 2, NAN) \
-    FIELD(angle_spectrum, NUMBER, DEGREE, sr_result_angle_spectrum(result), 2, NAN)
+    FIELD(angle_spectrum, NUMBER, DEGREE, sr_result_angle_spectrum(result), 2, NAN) \
+    FIELD(detected,     BOOLEAN, TONE,             result->detected,            3, 1) \
+    FIELD(more_bands,   BOOLEAN, FRAME,            &result->more_bands,         3, 0)
 /* clang-format on */
 
 #define ACCESSOR(name, type, shape, entries, version, fallback)                          \

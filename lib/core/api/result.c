@@ -49,10 +49,10 @@ void sr_result_clear(sr_result* result)
         memset(result->angle_spectrum, 0, sizeof result->angle_spectrum);
     }
     result->noise_power = 0;
-    result->more_tones = false;
+    result->more_tones = result->more_bands = false;
     for (size_t k = 0; k < SR_MAX_TONES; k++) {
         result->drift[k] = result->decay[k] = 0;
-        result->steady[k] = true;
+        result->steady[k] = result->detected[k] = true;
         result->envelopes[k].num_points = 0;
     }
     result->tracked = result->converged = result->has_signal = false;
@@ -92,6 +92,8 @@ const double* sr_result_drift(const sr_result* result) { return result->drift; }
 const double* sr_result_decay(const sr_result* result) { return result->decay; }
 const bool* sr_result_steady(const sr_result* result) { return result->steady; }
 bool sr_result_more_tones(const sr_result* result) { return result->more_tones; }
+const bool* sr_result_detected(const sr_result* result) { return result->detected; }
+bool sr_result_more_bands(const sr_result* result) { return result->more_bands; }
 size_t sr_result_num_bands(const sr_result* result) { return result->num_bands; }
 size_t sr_result_num_outliers(const sr_result* result) { return result->num_outliers; }
 

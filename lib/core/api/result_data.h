@@ -34,8 +34,10 @@ struct sr_result {
     double drift[SR_MAX_TONES]; /* Hz per second */
     double decay[SR_MAX_TONES]; /* nepers per second */
     bool steady[SR_MAX_TONES];
+    bool detected[SR_MAX_TONES]; /* false for a line that only makes up num_tones */
     sr_reported_envelope envelopes[SR_MAX_TONES];
     bool more_tones; /* the count stopped at max_tones with lines left over */
+    bool more_bands; /* there were more than SR_MAX_BANDS */
 
     size_t num_bands;
     double band_edges[SR_MAX_BANDS][2]; /* Hz */

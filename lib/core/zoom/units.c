@@ -59,6 +59,7 @@ static void drop_line(sr_result* result, size_t line)
     CLOSE_UP(drift, 1);
     CLOSE_UP(decay, 1);
     CLOSE_UP(steady, 1);
+    CLOSE_UP(detected, 1);
     CLOSE_UP(envelopes, 1);
     CLOSE_UP(angles, 1);
     CLOSE_UP(angle_std, 1);
