@@ -158,12 +158,11 @@ static sr_status prepare_array(test_scene* scene)
 static sr_status prepare_bands(test_scene* scene)
 {
     const size_t count = scene_num_bands(scene);
-    if (scene->bands.count % 2 != 0 || count > SR_MAX_BANDS) {
+    if (scene->bands.count % 2 != 0) {
         return FAIL(SR_ERROR_ARGUMENT,
-                    "--bands has %zu numbers: give a lower and an upper edge for each of "
-                    "up to %d bands",
-                    scene->bands.count,
-                    SR_MAX_BANDS);
+                    "--bands has %zu numbers: give a lower and an upper edge for each "
+                    "band",
+                    scene->bands.count);
     }
     if (count == 0 && scene->band_snr_db.count > 0) {
         return FAIL(SR_ERROR_ARGUMENT,

@@ -7,6 +7,8 @@
 
 #include <superres/frame.h>
 
+enum { MAX_SCENE_BANDS = MAX_LIST_LEN / 2 }; /* a list holds two edges for each */
+
 typedef enum { IN_SPACINGS, IN_METRES } scene_position_unit;
 
 /* Lines, bands and impulses in white noise. On a channel, a signal's phase is random, or,
@@ -50,8 +52,8 @@ typedef struct {
     double complex weights[SR_MAX_TONES][SR_MAX_CHANNELS];
     fading fades[SR_MAX_TONES];
     double wandered[SR_MAX_TONES]; /* cycles */
-    band_noise band_sources[SR_MAX_BANDS];
-    double complex band_weights[SR_MAX_BANDS][SR_MAX_CHANNELS];
+    band_noise band_sources[MAX_SCENE_BANDS];
+    double complex band_weights[MAX_SCENE_BANDS][SR_MAX_CHANNELS];
 } test_scene;
 
 static inline size_t scene_num_bands(const test_scene* scene)

@@ -12,7 +12,7 @@
 #define SR_MAX_MASK_LEN 268435456
 #define SR_MAX_CHANNELS 256
 #define SR_MAX_TONES 64
-#define SR_MAX_BANDS 32
+#define SR_MAX_BANDS 256
 /* Of a frame whose waveforms are reported. Others have up to SR_MAX_ZOOMED_FRAME_LEN. */
 #define SR_MAX_SNAPSHOTS 65536
 

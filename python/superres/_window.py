@@ -20,6 +20,7 @@ _ZOOM_MARGIN_BINS = 5  # past the window's main lobe
 _LEAST_FRAMES_SHOWN = 10
 _FRAMES_SHOWN_WITHOUT_RATE = 500
 _MOST_TABLE_ROWS = 6  # without scrolling
+_MOST_BANDS_LISTED = 32  # a tooltip does not scroll
 _RIGHT: Any = QtCore.Qt.AlignmentFlag.AlignRight | QtCore.Qt.AlignmentFlag.AlignVCenter
 _BESIDE = QtWidgets.QBoxLayout.Direction.LeftToRight
 _ABOVE = QtWidgets.QBoxLayout.Direction.TopToBottom
@@ -131,7 +132,10 @@ class Window(QtWidgets.QWidget):
             self._draw_tones(news)
         self._fill_table(headings, rows, estimate["track_ids"])
         self.status.setText(("Paused: " if paused else "") + summary(estimate))
-        self.status.setToolTip("\n".join(band_lines(estimate, unit)))
+        bands = band_lines(estimate, unit)
+        if len(bands) > _MOST_BANDS_LISTED:
+            bands[_MOST_BANDS_LISTED:] = [f"and {len(bands) - _MOST_BANDS_LISTED} more"]
+        self.status.setToolTip("\n".join(bands))
 
     def _lay_out(self) -> None:
         heading = QtWidgets.QHBoxLayout()

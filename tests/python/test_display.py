@@ -206,6 +206,16 @@ def test_unsteady_lines_and_bands_come_and_go(make_display, unsteady_message, ol
     assert redrawn(display).table.columnCount() == 5 and not window.spectrum_plot.bands
 
 
+def test_many_bands_are_all_shaded_and_fit_the_tooltip(make_display, unsteady_message):
+    edges = np.linspace(-500, 500, 512)
+    fields = dict(pmt.to_python(unsteady_message), band_edges=edges, band_snr_db=np.ones(256))
+    display = make_display()
+    display.handle_message(pmt.to_pmt(fields))
+    window = redrawn(display)
+    assert len(window.spectrum_plot.bands) == 256
+    assert window.status.toolTip().splitlines()[32:] == ["and 224 more"]
+
+
 def bearings_of(right, ahead):
     return np.degrees(np.arctan2(right, ahead))
 
