@@ -27,7 +27,10 @@ except ImportError as missing:
 SIZE_INCHES = (10, 5.5)
 FFT_PADDING = 16
 MAX_ERROR_BARS = 2000
-BAND_STYLE: dict[str, Any] = dict(facecolor="#f9e3a6", linewidth=0, zorder=0)
+BAND_STYLES: dict[str, dict[str, Any]] = {
+    "bands": dict(facecolor="#f9e3a6", linewidth=0, zorder=0),
+    "inner bands": dict(facecolor="#efc454", linewidth=0, zorder=0.1),
+}
 LONGEST_FRAME = 2**40  # samples, on a narrow band
 LONGEST_DRAWN = 2**20  # with --frame, which holds it whole
 PLACE_KEYS = ("offset", "frame_len", "sample_rate", "center_freq")
@@ -180,24 +183,34 @@ def note_nothing_found(axes: Axes) -> None:
     axes.text(0.5, 0.9, "nothing found", transform=axes.transAxes, ha="center", color="0.4")
 
 
+def labelled_bands(band_edges: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Each band's key in BAND_STYLES, and its edges. One inside another needs its own colour."""
+    reach = -np.inf
+    for edges in sorted(band_edges, key=lambda band: (band[0], -band[1])):
+        yield "inner bands" if edges[1] <= reach else "bands", edges
+        reach = max(reach, edges[1])
+
+
 def draw_sweeps_and_bands(axes: Axes, frames: list[Frame], scale: Scale) -> None:
     """Both last a frame, and are centred on its dots."""
-    sweeps, boxes = [], []
+    sweeps = []
+    boxes: dict[str, list[np.ndarray]] = {}
     for frame in frames:
         times = frame.offset / frame.sample_rate + np.array([-0.5, 0.5]) * frame.duration
         for ends in scale(frame.sweeps[frame.drift != 0]):
             sweeps.append(np.column_stack([times, ends]))
-        for edges in scale(frame.band_edges):
-            boxes.append(np.column_stack([times[[0, 1, 1, 0]], edges[[0, 0, 1, 1]]]))
+        for label, edges in labelled_bands(scale(frame.band_edges)):
+            box = np.column_stack([times[[0, 1, 1, 0]], edges[[0, 0, 1, 1]]])
+            boxes.setdefault(label, []).append(box)
     if sweeps:
         axes.add_collection(LineCollection(
             sweeps, colors="C3", linewidths=1, label="drift",
             rasterized=len(sweeps) > MAX_ERROR_BARS,
         ))
-    if boxes:
+    for label, own in boxes.items():
         axes.add_collection(PolyCollection(
-            boxes, label="bands", antialiased=False, rasterized=len(boxes) > MAX_ERROR_BARS,
-            **BAND_STYLE,
+            own, label=label, antialiased=False, rasterized=len(own) > MAX_ERROR_BARS,
+            **BAND_STYLES[label],
         ))
     if sweeps or boxes:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=2, frameon=False, borderpad=0)
@@ -330,8 +343,10 @@ def draw_spectrum(axes: Axes, frame: Frame, hertz: np.ndarray, fft: np.ndarray, 
     if (moves := frame.drift != 0).any():
         starts, ends = scale(frame.sweeps[moves]).T
         axes.hlines(levels[moves], starts, ends, "C3", lw=5, alpha=0.35, label="drift in the frame")
-    for index, edges in enumerate(scale(frame.band_edges)):
-        axes.axvspan(*edges, label=None if index else "bands", **BAND_STYLE)
+    in_legend = set()
+    for label, edges in labelled_bands(scale(frame.band_edges)):
+        axes.axvspan(*edges, label=None if label in in_legend else label, **BAND_STYLES[label])
+        in_legend.add(label)
     if frame.bearings:
         places = scale(np.concatenate([frame.values, frame.band_edges.mean(axis=1)]))
         heights = [*levels, *[bottom] * len(frame.band_edges)]

@@ -77,7 +77,8 @@ SR_API const bool* sr_result_detected(const sr_result* result);
 SR_API size_t sr_result_num_bands(const sr_result* result);
 /* Whether there were more than SR_MAX_BANDS, so that only the strongest are listed. */
 SR_API bool sr_result_more_bands(const sr_result* result);
-/* [num_bands][lower, upper]: Hz, centre included, ascending. */
+/* [num_bands][lower, upper]: Hz, centre included, by ascending lower edge. A band may
+ * lie inside a wider one. */
 SR_API const double* sr_result_band_edges(const sr_result* result);
 /* [num_bands]: how far each stands above the floor. */
 SR_API const double* sr_result_band_snr_db(const sr_result* result);

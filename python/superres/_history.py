@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the display remembers of every frame, in signal time."""
 import csv
-from typing import Any, NamedTuple, Optional, Sequence
+from typing import Any, Iterator, NamedTuple, Optional, Sequence
 
 import numpy as np
 import pmt
@@ -12,7 +12,7 @@ _LONGEST_GAP = 600.0  # seconds; the estimators' offset does not count a longer 
 _LINE = np.dtype([(name, float) for name in (
     "time", "duration", "offset", "track_id", "value", "std", "snr_db", "drift", "angle",
     "angle_std")])
-_BAND = np.dtype([(name, float) for name in ("time", "duration", "lower", "upper")])
+_BAND = np.dtype([(name, float) for name in ("time", "duration", "lower", "upper", "is_inner")])
 _BEARING = "angles", "angle_std"
 _KEYS = {name: pmt.intern(name) for name in (
     "offset", "frame_len", "sample_rate", "track_ids", "frequencies", "freq_std", "angles",
@@ -81,6 +81,14 @@ class _Table:
         return self.rows[max(first - 1, 0):end + 1]
 
 
+def _nested(edges: Sequence[float]) -> Iterator[tuple[float, float, bool]]:
+    """Each band's edges, and whether it lies inside another."""
+    reach = -np.inf
+    for lower, upper in sorted(zip(edges[::2], edges[1::2]), key=lambda band: (band[0], -band[1])):
+        yield lower, upper, upper <= reach
+        reach = max(reach, upper)
+
+
 class History:
     """Times are those of the frames' centres, in seconds from the stream's first sample."""
 
@@ -103,8 +111,7 @@ class History:
             duration = frame.length / frame.sample_rate
             time = self._advance(frame) + duration / 2
             lines += [(time, duration, frame.offset, *line) for line in frame.lines]
-            edges = frame.band_edges
-            bands += [(time, duration, *band) for band in zip(edges[::2], edges[1::2])]
+            bands += [(time, duration, *band) for band in _nested(frame.band_edges)]
         self.lines.extend(lines)
         self.bands.extend(bands)
 

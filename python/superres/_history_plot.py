@@ -39,6 +39,17 @@ def thinned(x: np.ndarray, y: np.ndarray, x_span: Span, y_span: Span) -> np.ndar
     return chosen
 
 
+def _boxes(bands: np.ndarray, per_unit: float, times: Span, values: Span) -> QtGui.QPainterPath:
+    path = QtGui.QPainterPath()
+    path.setFillRule(QtCore.Qt.FillRule.WindingFill)
+    least_duration = 2 * (times[1] - times[0]) / _COLUMNS
+    chosen = thinned(bands["time"], bands["lower"] / per_unit, times, values)
+    for time, duration, lower, upper, _ in bands[chosen].tolist():
+        width = max(duration, least_duration)
+        path.addRect(time - width / 2, lower / per_unit, width, (upper - lower) / per_unit)
+    return path
+
+
 class HistoryPlot(Plot):
     """A dot for each line of each frame, on a stroke whose slope is the line's drift."""
 
@@ -46,12 +57,14 @@ class HistoryPlot(Plot):
         super().__init__()
         self.waterfall = pg.ImageItem(lut=_SHADES)
         self.waterfall.setZValue(-20)
-        self.bands = QtWidgets.QGraphicsPathItem()
-        self.bands.setBrush(pg.mkBrush(BAND_SHADE))
-        self.bands.setPen(pg.mkPen(None))
+        # One path has one shade, so a band inside another needs a second to show.
+        self.bands, self.inner_bands = (QtWidgets.QGraphicsPathItem() for _ in range(2))
+        for shade in (self.bands, self.inner_bands):
+            shade.setBrush(pg.mkBrush(BAND_SHADE))
+            shade.setPen(pg.mkPen(None))
         self.strokes = [pg.PlotCurveItem(pen=color, antialias=True) for color in COLORS]
         self.dots = [pg.ScatterPlotItem(size=4, pen=None, brush=color) for color in COLORS]
-        for item in (self.waterfall, self.bands, *self.strokes, *self.dots):
+        for item in (self.waterfall, self.bands, self.inner_bands, *self.strokes, *self.dots):
             self.addItem(item)
         self.getViewBox().setZValue(-100)  # the axes' grids lie over the waterfall
         self._span: Optional[Span] = None
@@ -86,7 +99,9 @@ class HistoryPlot(Plot):
         self._frame(times, values)
         times, values = (tuple(span) for span in self.viewRange())  # type: ignore[assignment]
         self._draw_lines(history.lines.between(*times), per_unit, times, values)
-        self._shade_bands(history.bands.between(*times), per_unit, times, values)
+        bands = history.bands.between(*times)
+        for is_inner, shade in enumerate((self.bands, self.inner_bands)):
+            shade.setPath(_boxes(bands[bands["is_inner"] == is_inner], per_unit, times, values))
         self.waterfall.setVisible(
             waterfall is not None and self._draw_waterfall(waterfall, times, values))
 
@@ -107,16 +122,6 @@ class HistoryPlot(Plot):
                 ends = own["value"][:, None] + own["drift"][:, None] * steps
                 strokes.setData((own["time"][:, None] + steps).ravel(), ends.ravel() / per_unit,
                                 connect="pairs")
-
-    def _shade_bands(self, bands: np.ndarray, per_unit: float, times: Span, values: Span) -> None:
-        path = QtGui.QPainterPath()
-        path.setFillRule(QtCore.Qt.FillRule.WindingFill)
-        least_duration = 2 * (times[1] - times[0]) / _COLUMNS
-        chosen = thinned(bands["time"], bands["lower"] / per_unit, times, values)
-        for time, duration, lower, upper in bands[chosen].tolist():
-            width = max(duration, least_duration)
-            path.addRect(time - width / 2, lower / per_unit, width, (upper - lower) / per_unit)
-        self.bands.setPath(path)
 
     def _draw_waterfall(self, waterfall: Waterfall, times: Span, values: Span) -> bool:
         """Returns whether any of it is in view."""

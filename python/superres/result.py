@@ -46,7 +46,7 @@ class Result:
     decay: np.ndarray = _FALLBACK  # (K,), nepers per second; positive for a falling amplitude
     steady: np.ndarray = _FALLBACK  # (K,): false if the line needed more than a steady tone
     more_tones: bool = False  # the count stopped at max_tones with lines left over
-    band_edges: np.ndarray = _FALLBACK  # (B, 2), Hz: above the floor, but not lines
+    band_edges: np.ndarray = _FALLBACK  # (B, 2), Hz: above the floor, but not lines; may nest
     band_snr_db: np.ndarray = _FALLBACK  # (B,)
     num_outliers: int = 0  # samples set aside as impulses
     # By tone: (P,) times in samples, and (P, L) values that add to its amplitudes.

@@ -83,6 +83,16 @@ def test_drift_and_bands_after_frames_of_version_1(lines, draw):
 
 
 @pytest.mark.parametrize("words", ["", "--frame 0"])
+@pytest.mark.parametrize("edges", [[[2e5, 4e5], [3e5, 3.1e5]], [[2e5, 2.1e5], [2e5, 4e5]]])
+def test_a_band_inside_another_stands_out(lines, draw, words, edges):
+    Path("a.jsonl").write_text(rewrite(lines, band_edges=edges))
+    axes = draw(f"a.jsonl {words}")
+    outer, inner = labelled(axes, "bands"), labelled(axes, "inner bands")
+    assert inner.zorder > outer.zorder
+    assert not np.array_equal(inner.get_facecolor(), outer.get_facecolor())
+
+
+@pytest.mark.parametrize("words", ["", "--frame 0"])
 def test_a_band_alone_is_not_silence(lines, draw, words):
     tones = dict.fromkeys(["frequencies", "freq_std", "snr_db", "amplitudes", "drift", "decay"], [])
     Path("a.jsonl").write_text(rewrite(lines, **tones, band_edges=[[2e5, 3e5]]))

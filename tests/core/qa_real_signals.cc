@@ -24,8 +24,9 @@ class qa_real_signals : public CppUnit::TestFixture
                                                  sr_result_decay(result)[k]));
         }
         const double* edges = sr_result_band_edges(result);
-        for (size_t i = 1; i < 2 * sr_result_num_bands(result); i++) {
-            CPPUNIT_ASSERT_MESSAGE(what, edges[i] >= edges[i - 1]);
+        for (size_t i = 0; i < 2 * sr_result_num_bands(result); i += 2) {
+            CPPUNIT_ASSERT_MESSAGE(what, edges[i + 1] >= edges[i]);
+            CPPUNIT_ASSERT_MESSAGE(what, i == 0 || edges[i] >= edges[i - 2]);
         }
     }
 

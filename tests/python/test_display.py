@@ -206,6 +206,18 @@ def test_unsteady_lines_and_bands_come_and_go(make_display, unsteady_message, ol
     assert redrawn(display).table.columnCount() == 5 and not window.spectrum_plot.bands
 
 
+def test_an_undetected_line_and_a_band_inside_another(make_display, crowded_message):
+    display = make_display()
+    display.handle_message(crowded_message)
+    window = redrawn(display)
+    assert [window.table.item(row, 5).text() for row in (0, 1)] == ["no", "yes"]
+    assert "more bands" in window.status.text()
+    assert [band.getRegion() for band in window.spectrum_plot.bands] == [(-400, -100), (-300, -250)]
+    shades = window.history_plot.bands, window.history_plot.inner_bands
+    np.testing.assert_allclose([shade.path().boundingRect().getCoords() for shade in shades],
+                               [(0.5, -400, 0.6, -100), (0.5, -300, 0.6, -250)])
+
+
 def test_many_bands_are_all_shaded_and_fit_the_tooltip(make_display, unsteady_message):
     edges = np.linspace(-500, 500, 512)
     fields = dict(pmt.to_python(unsteady_message), band_edges=edges, band_snr_db=np.ones(256))
