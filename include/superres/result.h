@@ -30,7 +30,9 @@ SR_API double sr_result_center_freq(const sr_result* result);
 SR_API const double* sr_result_frequencies(const sr_result* result);
 /* Hz: one standard deviation of each frequency. */
 SR_API const double* sr_result_freq_std(const sr_result* result);
-/* A tone's power over the noise's, per sample, averaged over the channels. */
+/* A line's power, averaged over the channels, over the noise floor beside the line. The
+ * floor counts as the power per sample that white noise of its density would have. For a
+ * source from sr_doa, it is over noise_power. */
 SR_API const double* sr_result_snr_db(const sr_result* result);
 /* [num_tones][num_channels][real, imaginary], at the frame's first sample. */
 SR_API const double* sr_result_amplitudes(const sr_result* result);

@@ -24,7 +24,7 @@ class Result:
     frequencies: np.ndarray  # (K,), Hz, at the frame's centre
     freq_std: np.ndarray  # (K,), Hz: one standard deviation
     amplitudes: np.ndarray  # (K, L), complex, at the frame's first sample
-    snr_db: np.ndarray  # (K,), per sample
+    snr_db: np.ndarray  # (K,), per sample, over white noise as dense as the floor beside the line
     track_ids: np.ndarray  # (K,): with `track`, the same while a tone lasts
     noise_power: float  # per sample and channel
     frame_len: int
