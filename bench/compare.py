@@ -101,10 +101,11 @@ def _summarise(comparisons: Sequence[Comparison], report: Report) -> None:
                     encoding="utf-8")
     if losses:
         say(f"the strong lost lines are listed in {path}")
-    timed = [each for each in comparisons if each.frames.num_frames > 1]
+    long_enough = [each for each in comparisons if each.frames.num_frames > 1]
+    timed = [each for each in long_enough if not math.isnan(each.speed_up)]
     speed_ups = [each.speed_up for each in timed]
-    if any(map(math.isnan, speed_ups)):
-        say("a time was too short to measure: use more frames or more passes")
+    if len(timed) < len(long_enough):
+        say("a time was too short to measure, and is left out: use more frames or more passes")
     if timed:
         case = f"Speed-up on {len(timed)} of the recordings"
         least = timed[int(np.argmin(speed_ups))]

@@ -2,10 +2,6 @@ include(Numerics)
 
 # The tests and benchmarks link this archive to reach what the library hides.
 add_library(superres_objects STATIC
-  estimator.c
-  loss.c
-  measure.c
-  report.c
   solver.c
   api/fields.c
   api/number_text.c
@@ -14,6 +10,7 @@ add_library(superres_objects STATIC
   api/result.c
   api/signal.c
   array/ambiguity.c
+  array/angle_spectrum.c
   array/arrivals.c
   array/bearings.c
   array/count.c
@@ -26,17 +23,7 @@ add_library(superres_objects STATIC
   array/line_bearings.c
   array/response.c
   array/snapshots.c
-  array/spectrum.c
   array/subspace.c
-  detect/bands.c
-  detect/chirp.c
-  detect/floor.c
-  detect/humps.c
-  detect/impulses.c
-  detect/leakage.c
-  detect/local_level.c
-  detect/periodogram.c
-  detect/whitening.c
   doa/calibration.c
   doa/doa.c
   doa/line_fit.c
@@ -44,6 +31,9 @@ add_library(superres_objects STATIC
   doa/report_sources.c
   doa/snapshot_fits.c
   doa/sources.c
+  estimator/estimator.c
+  estimator/loss.c
+  estimator/report.c
   filter/backlog.c
   filter/filter.c
   fit/baseband.c
@@ -52,13 +42,18 @@ add_library(superres_objects STATIC
   fit/envelope_fit.c
   fit/levenberg.c
   fit/moments.c
+  fit/periodogram.c
   fit/projection.c
   fit/refine.c
   fit/residual.c
+  frame/impulses.c
+  frame/level.c
   frame/mask.c
+  frame/noise.c
   frame/observations.c
   frame/sampling.c
   frame/step.c
+  frame/whitening.c
   hankel/chtgd.c
   hankel/descent.c
   hankel/esprit.c
@@ -68,36 +63,37 @@ add_library(superres_objects STATIC
   hankel/mhtgd.c
   hankel/objective.c
   hankel/takagi.c
+  island/chirp.c
+  island/close_lines.c
+  island/hankel_subspace.c
+  island/island.c
+  island/menu.c
+  island/score.c
+  island/shapes.c
+  island/tones.c
+  island/unsteady.c
   model/envelope.c
-  model/noise.c
+  model/evidence.c
   model/steering.c
+  model/synthesis.c
   model/walk.c
-  search/adapt.c
-  search/cancelling.c
-  search/candidates.c
-  search/close_lines.c
-  search/contest.c
-  search/count.c
-  search/crowds.c
-  search/diffuse.c
-  search/doubt.c
-  search/drifting.c
-  search/envelope_trials.c
-  search/explain.c
+  search/clean.c
   search/factorised.c
-  search/focus.c
-  search/glance.c
-  search/grow.c
-  search/hidden_tone.c
-  search/improve.c
-  search/relocate.c
-  search/rivals.c
+  search/islands.c
+  search/joint_fit.c
+  search/known_lines.c
+  search/look.c
+  search/passes.c
   search/route.c
-  search/search.c
-  search/selection.c
-  search/skirts.c
-  search/tone_trials.c
-  search/warm_start.c
+  search/seeds.c
+  search/sites.c
+  search/sparse.c
+  search/state.c
+  spectrum/bands.c
+  spectrum/cut.c
+  spectrum/features.c
+  spectrum/floor.c
+  spectrum/spectrum.c
   support/arena.c
   support/deadline.c
   support/dense.c

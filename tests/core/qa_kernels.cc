@@ -2,6 +2,7 @@
 // Each kernel of each instruction set that this processor has, against its plain form.
 #include "columns.h"
 #include <algorithm>
+#include <cstring>
 #include <functional>
 extern "C" {
 #include "support/dense.h"
@@ -23,6 +24,7 @@ class qa_kernels : public CppUnit::TestFixture
     CPPUNIT_TEST(the_walk_filter_gives_the_gaussian_likelihood);
     CPPUNIT_TEST(spectral_products);
     CPPUNIT_TEST(weighted_sums);
+    CPPUNIT_TEST(a_spectrum_in_single_precision);
     CPPUNIT_TEST(dense_solves_on_both_sides_of_the_switch_to_lapack);
     CPPUNIT_TEST(orthonormalising_survives_dependent_columns);
     CPPUNIT_TEST_SUITE_END();
@@ -378,6 +380,36 @@ class qa_kernels : public CppUnit::TestFixture
                 assert_near(std::norm(a(i, 0)) + std::norm(a(i, 1)), out(i, 1));
                 assert_near(a(i) * std::conj(b(i)), out(i, 2));
                 assert_near(a(i) * std::conj(b(i)) - a(i, 1).real() * b(i, 1), out(i, 3));
+            }
+        });
+    }
+
+    void a_spectrum_in_single_precision()
+    {
+        for_each_set([&](const sr_kernel_set& set) {
+            enum { POINTS = 48 };
+            columns x(POINTS + 2, 1, d_random);
+            std::vector<std::complex<float>> narrow(POINTS + 3, 7);
+            auto* values = reinterpret_cast<float _Complex*>(narrow.data());
+            set.narrow(x.data(), POINTS + 2, 0.5, values);
+            CPPUNIT_ASSERT(narrow.back() == 7.0F);
+
+            const complex turn = std::polar(1.0, 2.0);
+            std::vector<float> plain(POINTS, 1), between = plain, tapered = plain;
+            sr_complex c_turn;
+            std::memcpy(&c_turn, &turn, sizeof c_turn);
+            set.add_powers(values + 1,
+                           POINTS,
+                           c_turn,
+                           { plain.data(), between.data(), tapered.data() });
+            for (size_t i = 0; i < POINTS; i++) {
+                const complex own = 0.5 * x(i + 1);
+                const complex up = 0.5 * turn * x(i + 2);
+                const complex down = 0.5 * std::conj(turn) * x(i);
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(1 + std::norm(own), plain[i], 1e-5);
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(1 + std::norm(own + up), between[i], 1e-5);
+                CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                    1 + std::norm(own + (up + down) / 2.0), tapered[i], 1e-5);
             }
         });
     }

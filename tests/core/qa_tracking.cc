@@ -105,7 +105,7 @@ class qa_tracking : public CppUnit::TestFixture
             scene input = next_frame({ 0.1 });
             input.add_tone(0.3, frame < 5 ? 0.3 : 3);
             assert_frequencies({ frame < 5 ? 0.1 : 0.3 }, tracker.run(input), 3e-4);
-            CPPUNIT_ASSERT_EQUAL(frame % 5 != 0, sr_result_tracked(tracker.result.get()));
+            CPPUNIT_ASSERT_EQUAL(frame > 0, sr_result_tracked(tracker.result.get()));
         }
     }
 

@@ -47,7 +47,9 @@ def test_every_field_refers_to_the_input(seed, real):
     assert np.all(abs(result.frequencies - centre - freqs * rate) < 5 * result.freq_std)
     assert_allclose(result.amplitudes, amplitudes, atol=0.01)  # 0.09 dB
     assert result.noise_power == pytest.approx(0.01, rel=0.12)
-    assert_allclose(result.snr_db, 17 if real else 20, atol=0.5)
+    # Beside the band's edge, a line's floor comes from a few bins.
+    assert_allclose(result.snr_db, 17 if real else 20, atol=2)
+    assert np.median(result.snr_db) == pytest.approx(17 if real else 20, abs=0.5)
     assert np.std(result.signal() - clean) < 0.003
 
 

@@ -29,6 +29,7 @@ struct sr_result {
     double frequencies[SR_MAX_TONES];
     double freq_std[SR_MAX_TONES];
     double snr_db[SR_MAX_TONES];
+    double power[SR_MAX_TONES]; /* per sample and channel */
     int32_t track_ids[SR_MAX_TONES];
     sr_complex* amplitudes;     /* [num_tones][num_channels] */
     double drift[SR_MAX_TONES]; /* Hz per second */

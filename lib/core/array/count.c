@@ -268,7 +268,10 @@ sr_source_count sr_count_in_snapshots(sr_direction_finder* finder, size_t wanted
     if (search->proposer.propose) {
         search->proposer.propose(search->proposer.context, &search->fit, 0, directions);
         sr_settle_directions(search, directions);
-    } else {
+    }
+    /* On a sparse array, two sources' side lobes may top each of them. Only a search for
+     * both at once shows them then. */
+    if (directions->count == 0) {
         count_against_noise(finder, directions);
     }
     drop_ghosts(finder, directions);

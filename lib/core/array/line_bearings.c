@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "line_bearings.h"
-#include "detect/local_level.h"
-#include "search/selection.h"
 #include <complex.h>
 #include <stdlib.h>
 #include <string.h>
@@ -119,23 +117,17 @@ static void take_envelope(sr_line_bearings* self, const sr_result* result, size_
     }
 }
 
-/* The noise on a line's amplitudes, over their energy. floor_share: the floor beside it,
- * over the noise's mean. A steady tone's error bar shows how much its neighbours add
- * (Rife and Boorstyn 1974). */
-static double
-relative_noise(const sr_result* result, size_t line, double num_live, double floor_share)
+/* The noise on a line's amplitudes, over their energy. A steady tone's error bar shows
+ * how much its neighbours add (Rife and Boorstyn 1974). */
+static double relative_noise(const sr_result* result, size_t line, double num_live)
 {
-    const double alone = (result->real ? 2 : 1) * floor_share *
-                         pow(10, -result->snr_db[line] / 10) / num_live /
-                         (double)result->num_observed;
+    const double alone = (result->real ? 2 : 1) * pow(10, -result->snr_db[line] / 10) /
+                         num_live / (double)result->num_observed;
     const double bins = result->freq_std[line] / result->sample_rate / result->bin;
     return result->steady[line] ? fmax(alone, sr_square(2 * SR_PI * bins) / 6) : alone;
 }
 
-static void take_line(sr_line_bearings* self,
-                      const sr_result* result,
-                      size_t line,
-                      double floor_share)
+static void take_line(sr_line_bearings* self, const sr_result* result, size_t line)
 {
     const size_t size = result->num_channels;
     sr_arrivals* arrivals = &self->finder.arrivals;
@@ -158,21 +150,14 @@ static void take_line(sr_line_bearings* self,
     arrivals->count = 1;
     arrivals->num_snapshots = arrivals->power[0] = 1;
     arrivals->vector_noise[0] =
-        sr_norm2(vector, size) *
-        relative_noise(result, line, fmax(num_live, 1), floor_share);
+        sr_norm2(vector, size) * relative_noise(result, line, fmax(num_live, 1));
 }
 
-static void
-find_for_lines(sr_line_bearings* bearings, const sr_floor* floor, sr_result* result)
+static void find_for_lines(sr_line_bearings* bearings, sr_result* result)
 {
     for (size_t line = 0; line < result->num_tones; line++) {
-        const double share =
-            result->num_bands > 0
-                ? sr_level_at(floor, result->normalised[line], SR_TONE_GUARD).level /
-                      floor->whole.level
-                : 1;
-        take_line(bearings, result, line, share);
-        const double power = pow(10, result->snr_db[line] / 10) * result->noise_power;
+        take_line(bearings, result, line);
+        const double power = result->power[line];
         const bearing found =
             find_bearing(bearings, result->frequencies[line], power, result);
         result->angles[line] = found.angle;
@@ -184,61 +169,61 @@ find_for_lines(sr_line_bearings* bearings, const sr_floor* floor, sr_result* res
 static sr_stretch stretch_of(const sr_floor* floor, const sr_result* result, size_t band)
 {
     const double* edges = result->band_edges[band];
-    const double slots =
-        (edges[1] - edges[0]) / result->sample_rate * (double)floor->num_slots;
-    return (sr_stretch){
-        sr_slot_at(floor, (edges[0] - result->center_freq) / result->sample_rate),
-        sr_max((size_t)slots, 1)
-    };
+    const sr_zone zone = { ((edges[0] + edges[1]) / 2 - result->center_freq) /
+                               result->sample_rate,
+                           (edges[1] - edges[0]) / 2 / result->sample_rate };
+    return sr_stretch_of(floor, zone);
 }
 
 /* The mean of x x^H over the stretch's bins below `ceiling`, on the raw channels. Returns
  * the number of independent bins. */
-static double
-average_bins(const sr_search* search, sr_stretch stretch, double ceiling, sr_complex* out)
+static double average_bins(const sr_floor* floor,
+                           const sr_noise* noise,
+                           sr_stretch stretch,
+                           double ceiling,
+                           sr_complex* out)
 {
-    const sr_floor* floor = &search->floor;
-    const sr_periodogram* periodogram = &floor->periodogram;
-    const size_t size = search->observed->values.cols;
+    const size_t size = noise->raw->values.cols;
     const size_t skip = stretch.count / MOST_BINS + 1;
     double count = 0;
     memset(out, 0, size * size * sizeof *out);
     for (size_t index = 0; index < stretch.count; index += skip) {
-        const ptrdiff_t slot = stretch.first + (ptrdiff_t)index;
+        const ptrdiff_t point = stretch.first + (ptrdiff_t)index;
         if (isfinite(ceiling) &&
-            sr_level_in(floor, (sr_stretch){ slot - 4, 9 }).level > ceiling) {
+            sr_mean_level(floor, (sr_stretch){ point - 4, 9 }).level > ceiling) {
             continue;
         }
-        sr_complex weighted[SR_MAX_ELEMENTS];
-        sr_complex raw[SR_MAX_ELEMENTS];
-        for (size_t l = 0; l < size; l++) {
-            weighted[l] =
-                periodogram->spectra[sr_wrapped_slot(floor, slot) * floor->step +
-                                     l * periodogram->size];
-        }
-        if (search->noise.whitens) {
-            sr_unwhiten(&search->noise, weighted, 1, raw);
-        }
-        add_product(out, search->noise.whitens ? raw : weighted, size, 1);
+        sr_complex values[SR_MAX_ELEMENTS];
+        sr_gather_point(floor->spectrum,
+                        floor->tapered,
+                        point,
+                        1,
+                        (sr_matrix){ values, 1, size, 1 },
+                        0);
+        sr_unwhiten(noise, values);
+        add_product(out, values, size, 1);
         count++;
     }
     for (size_t i = 0; count > 0 && i < size * size; i++) {
         out[i] /= count;
     }
-    return fmin(count, count * (double)skip * floor->slot_bins);
+    return fmin(count, count * (double)skip * floor->bins_per_point);
 }
 
 /* Under a mask every signal raises the floor, from its own direction. So the floor's
  * covariance is taken off, and even noise of its power put back. */
-static void take_band(sr_line_bearings* self, const sr_search* search, sr_stretch band)
+static void take_band(sr_line_bearings* self,
+                      const sr_floor* floor,
+                      const sr_noise* noise,
+                      sr_stretch band)
 {
     sr_subspace* subspace = &self->subspace;
-    const size_t size = subspace->size = search->observed->values.cols;
+    const size_t size = subspace->size = noise->raw->values.cols;
     subspace->num_snapshots =
-        fmax(average_bins(search, band, INFINITY, subspace->covariance), 1);
+        fmax(average_bins(floor, noise, band, INFINITY, subspace->covariance), 1);
     double floor_power = 0;
     for (size_t l = 0; l < size; l++) {
-        subspace->element[l] = search->noise.raw->channel[l];
+        subspace->element[l] = noise->raw->channel[l];
         floor_power += creal(self->floor[l * (size + 1)]) / (double)size;
     }
     for (size_t i = 0; i < size * size; i++) {
@@ -246,28 +231,33 @@ static void take_band(sr_line_bearings* self, const sr_search* search, sr_stretc
             (i % (size + 1) == 0 ? floor_power : 0) - self->floor[i];
     }
     sr_subspace_split(subspace, NULL);
-    const double noise = size > 1 ? fmax(sr_subspace_noise(subspace, 1), floor_power) : 1;
+    const double power = size > 1 ? fmax(sr_subspace_noise(subspace, 1), floor_power) : 1;
     sr_subspace_arrivals(
-        subspace, 1, noise, false, self->geometry.num_elements, &self->finder.arrivals);
+        subspace, 1, power, false, self->geometry.num_elements, &self->finder.arrivals);
 }
 
-static void
-find_for_bands(sr_line_bearings* bearings, const sr_search* search, sr_result* result)
+static void find_for_bands(sr_line_bearings* bearings,
+                           const sr_floor* floor,
+                           const sr_noise* noise,
+                           sr_result* result)
 {
     if (result->num_bands == 0) {
         return;
     }
     /* A band is at least twice the floor, which its SNR is counted from. */
-    const sr_floor* floor = &search->floor;
-    const double base = sr_level_in(floor, stretch_of(floor, result, 0)).level /
+    const double base = sr_mean_level(floor, stretch_of(floor, result, 0)).level /
                         pow(10, result->band_snr_db[0] / 10);
-    average_bins(search, (sr_stretch){ 0, floor->num_slots }, 2 * base, bearings->floor);
+    average_bins(floor,
+                 noise,
+                 (sr_stretch){ 0, floor->spectrum->size },
+                 2 * base,
+                 bearings->floor);
     for (size_t band = 0; band < result->num_bands; band++) {
         const double* edges = result->band_edges[band];
         const sr_stretch stretch = stretch_of(floor, result, band);
-        take_band(bearings, search, stretch);
-        const double share = sr_level_in(floor, stretch).level * (double)stretch.count /
-                             (floor->whole.level * (double)floor->num_slots);
+        take_band(bearings, floor, noise, stretch);
+        const double share = sr_mean_level(floor, stretch).level * (double)stretch.count /
+                             (floor->whole.level * (double)floor->spectrum->size);
         const bearing found = find_bearing(
             bearings, (edges[0] + edges[1]) / 2, share * result->noise_power, result);
         result->band_angles[band] = found.angle;
@@ -276,10 +266,11 @@ find_for_bands(sr_line_bearings* bearings, const sr_search* search, sr_result* r
 }
 
 void sr_find_line_bearings(sr_line_bearings* bearings,
-                           const sr_search* search,
+                           const sr_floor* floor,
+                           const sr_noise* noise,
                            sr_result* result)
 {
-    find_for_lines(bearings, &search->floor, result);
-    find_for_bands(bearings, search, result);
+    find_for_lines(bearings, result);
+    find_for_bands(bearings, floor, noise, result);
     sr_spectrum_finish(result->angle_spectrum);
 }

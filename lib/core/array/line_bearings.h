@@ -5,11 +5,11 @@
 /* Gives each line and each band of a tone estimator the bearing of one source. */
 
 #include "ambiguity.h"
+#include "angle_spectrum.h"
 #include "api/result_data.h"
 #include "bearings.h"
-#include "detect/bands.h"
-#include "search/search.h"
-#include "spectrum.h"
+#include "frame/noise.h"
+#include "spectrum/floor.h"
 #include "subspace.h"
 
 typedef struct {
@@ -34,9 +34,10 @@ void sr_line_bearings_set_units(sr_line_bearings* bearings, const sr_options* op
 /* Whether lines can be given bearings in these units. */
 sr_status sr_line_bearings_check(sr_line_bearings* bearings, const sr_options* options);
 
-/* search: as it was left by finding the result's bands */
+/* floor: that the result's bands were found on */
 void sr_find_line_bearings(sr_line_bearings* bearings,
-                           const sr_search* search,
+                           const sr_floor* floor,
+                           const sr_noise* noise,
                            sr_result* result);
 
 #endif

@@ -3,9 +3,9 @@
 #define SR_DOA_DATA_H
 
 #include "array/ambiguity.h"
+#include "array/angle_spectrum.h"
 #include "array/bearings.h"
 #include "array/snapshots.h"
-#include "array/spectrum.h"
 #include "array/subspace.h"
 #include "line_fit.h"
 #include <superres/doa.h>

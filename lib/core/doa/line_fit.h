@@ -8,7 +8,7 @@
 
 #include "api/result_data.h"
 #include "array/direction_fit.h"
-#include "estimator_data.h"
+#include "estimator/estimator_data.h"
 
 typedef struct {
     const sr_geometry* geometry;

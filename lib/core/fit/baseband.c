@@ -12,15 +12,13 @@ void sr_baseband_take(sr_baseband* baseband,
                       size_t max_cells)
 {
     baseband->observed = observed;
-    SR_TAKE(arena, baseband->time, max_cells + 1);
-    SR_TAKE(arena, baseband->span_time, max_cells + 1);
-    SR_TAKE(arena, baseband->weight, max_cells + 1);
-    SR_TAKE(arena, baseband->values, (max_cells + 1) * observed->num_channels);
+    SR_TAKE(arena, baseband->time, max_cells);
+    SR_TAKE(arena, baseband->span_time, max_cells);
+    SR_TAKE(arena, baseband->weight, max_cells);
+    SR_TAKE(arena, baseband->values, max_cells * observed->num_channels);
     SR_TAKE(arena, baseband->runs.end, max_cells);
-    SR_TAKE(arena, baseband->runs.moments, 3 * max_cells);
+    SR_TAKE(arena, baseband->runs.moments, 2 * max_cells);
     baseband->steering = sr_steering_take(arena, 1, observed->max_length, 1);
-    SR_TAKE(
-        arena, baseband->slope, sr_pitch(sr_min(observed->max_length, SR_BLOCK_ROWS)));
 }
 
 size_t sr_most_cells(const sr_observations* observed, const sr_line* line)
@@ -48,76 +46,44 @@ divide_rows(sr_runs* runs, const sr_observations* observed, size_t count, bool e
     runs->count = count;
     runs->each_row = each_row;
     for (size_t run = 0, row = 0; run < count; run++) {
-        const double start = run_start(observed, run, count);
         const double until = each_row ? observed->time[2 * run] + 0.5
                                       : run_start(observed, run + 1, count);
-        double sums[3] = { 0, 0, 0 };
+        double sums[2] = { 0, 0 };
         for (; row < rows && observed->time[2 * row] < until; row++) {
             const double weight =
                 observed->scale ? sr_square(observed->scale[2 * row]) : 1;
-            const double time = observed->time[2 * row] - start;
             sums[0] += weight;
-            sums[1] += weight * time;
-            sums[2] += weight * time * time;
+            sums[1] += weight * observed->time[2 * row];
         }
         runs->end[run] = (uint32_t)row;
-        memcpy(runs->moments + 3 * run, sums, sizeof sums);
+        memcpy(runs->moments + 2 * run, sums, sizeof sums);
     }
 }
 
-/* Where cells overlap, a row passes from one to the next in proportion to its time in
- * the run. rate: that share per sample, or 0 */
-static void weigh_cells(sr_baseband* baseband, double rate)
+static void weigh_cells(sr_baseband* baseband)
 {
     const sr_runs* runs = &baseband->runs;
-    baseband->weight[0] = baseband->time[0] = 0;
     for (size_t run = 0; run < runs->count; run++) {
-        const double* moments = runs->moments + 3 * run;
-        const double start = run_start(baseband->observed, run, runs->count);
-        baseband->weight[run + 1] = rate * moments[1];
-        baseband->time[run + 1] = rate * (moments[2] + start * moments[1]);
-        baseband->weight[run] += moments[0] - baseband->weight[run + 1];
-        baseband->time[run] += moments[1] + start * moments[0] - baseband->time[run + 1];
+        baseband->weight[run] = runs->moments[2 * run];
+        baseband->time[run] = runs->moments[2 * run + 1];
     }
 }
 
 /* carrier: for the rows of `values`, which begin at `first`.
  * Returns the run that the next rows begin in. */
-static size_t sum_cells(sr_baseband* baseband,
-                        double rate,
-                        sr_matrix carrier,
-                        sr_matrix values,
-                        size_t first,
-                        size_t run)
+static size_t sum_cells(
+    sr_baseband* baseband, sr_matrix carrier, sr_matrix values, size_t first, size_t run)
 {
     const sr_kernel_set* kernels = sr_kernels();
     const sr_runs* runs = &baseband->runs;
     const size_t channels = values.cols;
-    if (rate > 0) {
-        const size_t length = sr_padded(values.rows);
-        memcpy(baseband->slope, carrier.data, length * sizeof *carrier.data);
-        kernels->weigh(baseband->observed->time + 2 * first, length, baseband->slope);
-    }
     for (size_t row = 0, end = 0; row < values.rows; row = end) {
         while (runs->end[run] <= first + row) {
             run++;
         }
         end = sr_min(runs->end[run] - first, values.rows);
-        sr_complex* cell = baseband->values + run * channels;
-        if (rate == 0) {
-            kernels->dot_rows(carrier.data, &values, row, end, cell);
-            continue;
-        }
-        const double start = run_start(baseband->observed, run, runs->count);
-        sr_complex sums[2 * SR_MAX_CHANNELS];
-        memset(sums, 0, 2 * channels * sizeof *sums);
-        kernels->dot_rows(carrier.data, &values, row, end, sums);
-        kernels->dot_rows(baseband->slope, &values, row, end, sums + channels);
-        for (size_t l = 0; l < channels; l++) {
-            const sr_complex passed = rate * (sums[channels + l] - start * sums[l]);
-            cell[l] += sums[l] - passed;
-            cell[channels + l] += passed;
-        }
+        kernels->dot_rows(
+            carrier.data, &values, row, end, baseband->values + run * channels);
     }
     return run;
 }
@@ -151,22 +117,19 @@ static void pack(sr_baseband* baseband, size_t count, bool mirrored)
 void sr_demodulate(sr_baseband* baseband,
                    const sr_residual* residual,
                    const sr_line* line,
-                   sr_cells cells)
+                   size_t cells)
 {
     const sr_observations* observed = baseband->observed;
     const sr_waveform carrier = sr_carrier_of(line);
     const size_t rows = residual->values.rows;
     const size_t most = sr_most_cells(observed, line);
-    const bool each_row = cells.count >= rows && (double)most * observed->bin > 0.999;
-    const size_t count = each_row ? rows : sr_max(sr_min(cells.count, most), 2);
-    const bool overlap = baseband->overlap = cells.overlap && !each_row;
-    const double rate = overlap ? (double)(count - 1) * observed->bin : 0;
-    divide_rows(&baseband->runs, observed, count - overlap, each_row);
-    weigh_cells(baseband, rate);
+    const bool each_row = cells >= rows && (double)most * observed->bin > 0.999;
+    const size_t count = each_row ? rows : sr_max(sr_min(cells, most), 2);
+    divide_rows(&baseband->runs, observed, count, each_row);
+    weigh_cells(baseband);
     memset(baseband->values, 0, count * residual->values.cols * sizeof(sr_complex));
     for (size_t first = 0, run = 0; first < rows; first += SR_BLOCK_ROWS) {
         run = sum_cells(baseband,
-                        rate,
                         sr_steer(baseband->steering, observed, first, &carrier, 1),
                         sr_rows(residual->values, first, first + SR_BLOCK_ROWS),
                         first,
@@ -207,33 +170,6 @@ double sr_normalise(sr_complex* vector, size_t count)
         vector[l] = length > 0 ? vector[l] * (1 / length) : l == 0;
     }
     return length;
-}
-
-void sr_edge_variances(const sr_baseband* baseband,
-                       const sr_complex* direction,
-                       double variances[2])
-{
-    const double* weight = baseband->weight;
-    sr_complex last[2] = { 0, 0 };
-    double sums[2] = { 0, 0 };
-    for (size_t cell = 0; cell < baseband->num_cells; cell++) {
-        const sr_complex value = sr_cell_along(baseband, cell, direction);
-        if (cell >= 2) {
-            const sr_complex bend = value - 2 * last[0] + last[1];
-            const double noise =
-                1 / weight[cell] + 4 / weight[cell - 1] + 1 / weight[cell - 2];
-            sums[0] += sr_square(creal(bend)) / noise;
-            sums[1] += sr_square(cimag(bend)) / noise;
-        }
-        last[1] = last[0];
-        last[0] = value;
-    }
-    /* Triangles that overlap by half pass 4/9 of the noise in a second difference. */
-    const double count =
-        ((double)baseband->num_cells - 2) * (baseband->overlap ? 4.0 / 9 : 1);
-    for (size_t part = 0; part < 2; part++) {
-        variances[part] = count > 0 ? sums[part] / count : INFINITY;
-    }
 }
 
 void sr_measure_straying(const sr_baseband* baseband,

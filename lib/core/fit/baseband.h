@@ -13,27 +13,19 @@ typedef struct {
     size_t count;
     bool each_row;   /* is a run of its own instead */
     uint32_t* end;   /* [count]: the row after each one's last */
-    double* moments; /* [count][3]: the sums of weight * time^(0, 1, 2) from its start */
+    double* moments; /* [count][2]: the sums of weight and of weight * time */
 } sr_runs;
 
 typedef struct {
     const sr_observations* observed;
     size_t num_cells;
-    bool overlap;
     double* time;       /* [num_cells]: each one's mean time, ascending */
     double* span_time;  /* the same in spans of the frame */
     double* weight;     /* [num_cells]: a change of 1 in a value is this much energy */
     sr_complex* values; /* [num_cells][L] */
     sr_steering* steering;
-    sr_complex* slope; /* a block of the carrier, times the time */
     sr_runs runs;
 } sr_baseband;
-
-typedef struct {
-    size_t count;
-    /* Cells that overlap keep out strong signals far away, but blur an edge. */
-    bool overlap;
-} sr_cells;
 
 void sr_baseband_take(sr_baseband* baseband,
                       sr_arena* arena,
@@ -47,7 +39,7 @@ size_t sr_most_cells(const sr_observations* observed, const sr_line* line);
 void sr_demodulate(sr_baseband* baseband,
                    const sr_residual* residual,
                    const sr_line* line,
-                   sr_cells cells);
+                   size_t cells);
 
 /* Adds the line itself, whose amplitudes[L] the residual lacks. */
 void sr_baseband_restore(sr_baseband* baseband,
@@ -68,12 +60,6 @@ sr_cell_along(const sr_baseband* baseband, size_t cell, const sr_complex* direct
 
 /* Scales vector[count] to a length of 1, and returns the length that it had. */
 double sr_normalise(sr_complex* vector, size_t count);
-
-/* The variances in phase and in quadrature, near the edges of the cells' band. Noise is
- * the same in both, but a line's skirt seldom is, and it falls. */
-void sr_edge_variances(const sr_baseband* baseband,
-                       const sr_complex* direction,
-                       double variances[2]);
 
 /* How far each part of a residual strays, by the statistic of Kwiatkowski, Phillips,
  * Schmidt and Shin (1992): the best test for a slight random walk. Noise gives 1/6 per

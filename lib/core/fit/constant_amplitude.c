@@ -319,7 +319,6 @@ size_t sr_constant_amplitude_refine(sr_constant_amplitude* refiner,
     const size_t tones = self.fit.num_lines;
     const double magnitudes_saved =
         (double)((2 * tones - self.num_own) * (projection->observed->values.cols - 1));
-    const double free_cost = self.fit.cost;
     const double free_freedom = sr_freedom_of(projection->observed, &self.fit);
     sr_levenberg run = { propose,
                          cost_of_proposal,
@@ -332,9 +331,6 @@ size_t sr_constant_amplitude_refine(sr_constant_amplitude* refiner,
     accept(&self);
     const size_t steps = sr_levenberg_run(&run, deadline);
 
-    /* Only the rise of the cost comes from the moments, which lack its last digits. */
-    solution->variance =
-        (solution->variance * free_freedom + fmax(run.cost - free_cost, 0)) / run.freedom;
     double gradient[2 * SR_MAX_MODEL];
     if (reduce(&self, 0, gradient) >= 0) {
         double* covariance = refiner->work + sr_dense_size(2 * tones, 2 * tones);

@@ -24,9 +24,6 @@ static const double IN_SKIRTS = 0.13;
 /* The squared mean of a magnitude over its mean square. Noise has pi / 4. */
 static const double STEADY_MAGNITUDE = 0.95;
 
-/* Of what noise adds to its tallest peak, more than this share is in the magnitude, and
- * as much in quadrature. */
-static const double SCATTERED = 0.1;
 /* A walk has 85% of its energy within this many bins, and a band five times as wide has
  * 20%. Below the second share of the keying's energy, a part may be the keying's own. */
 enum { SLOW_BINS = 4 };
@@ -140,12 +137,12 @@ static sr_walk fit_across(sr_envelope_fitter* fitter,
     const sr_baseband* baseband = &fitter->baseband;
     const size_t channels = baseband->observed->values.cols;
     double straying[SR_NUM_PARTS];
-    sr_measure_straying(baseband, mean->direction, terms.variance, straying);
+    sr_measure_straying(baseband, mean->direction, terms.variance_across, straying);
     if (!sr_strays(straying, SR_ACROSS, channels)) {
         memset(values, 0, baseband->num_cells * channels * sizeof *values);
         return (sr_walk){ 0 };
     }
-    sr_series series = series_on(fitter, terms.variance);
+    sr_series series = series_on(fitter, terms.variance_across);
     series.count = 2 * channels;
     series.dimensions = 2 * (double)(channels - 1);
     series.false_alarm_price = terms.option_price;
@@ -305,25 +302,6 @@ static bool is_one_carrier(const sr_envelope_fitter* fitter)
             (1 - moves.slow_share) * moves.energy < IN_SKIRTS * energy);
 }
 
-/* Noise moves in magnitude and in phase alike, where keying and wander move one of them.
- * Beside a strong carrier, only a smooth envelope has an edge. */
-static double scatter_of(const sr_envelope_fitter* fitter, const sr_walk* phase)
-{
-    if (phase->order == 0) {
-        return 0;
-    }
-    double energy = 0;
-    const double magnitude_share = 1 - magnitude_steadiness(fitter, &energy);
-    const double share =
-        activity_of(&fitter->baseband, (const double*)fitter->fitted, 2, 2).energy /
-        energy;
-    const bool scatters =
-        fmin(magnitude_share, quadrature_energy(fitter) / energy) > SCATTERED * share;
-    return scatters && (phase->order == 2 || share > WANDERING)
-               ? bandwidth_of(fitter) / sqrt(share)
-               : 0;
-}
-
 /* Keying may be fast. What else a line does lies mostly close to it, where a band of
  * noise or other tones are spread evenly. */
 static bool is_skirt(const sr_envelope_fitter* fitter, const sr_envelope* envelope)
@@ -340,10 +318,21 @@ static bool is_skirt(const sr_envelope_fitter* fitter, const sr_envelope* envelo
             part == SR_QUADRATURE
                 ? activity_of(baseband, fitted + 1, 2, 1)
                 : activity_of(baseband, (const double*)envelope->values, parts, parts);
+        /* Each channel has a carrier of its own only if that holds most of its energy. */
+        double along = 0;
+        magnitude_steadiness(fitter, &along);
+        if (part == SR_ACROSS && found.energy > along) {
+            return false;
+        }
         /* A walk that meets the noise well within the cells' band is no band of noise. */
         const sr_walk* walk = &envelope->parts[part];
         const bool falls =
             walk->order == 1 && walk->modes < 0.45 * (double)baseband->num_cells;
+        /* Nor is one of the phase alone, since noise moves the magnitude as much. */
+        if (part == SR_QUADRATURE && walk->order == 1 &&
+            !sr_walk_moves(&envelope->parts[SR_IN_PHASE])) {
+            continue;
+        }
         if (found.slow_share < (falls ? SLOW_SHARE / 2 : SLOW_SHARE) &&
             found.energy > BESIDE_KEYING * keying) {
             return false;
@@ -415,7 +404,6 @@ bool sr_fit_envelope(sr_envelope_fitter* fitter,
     }
     parts[SR_ACROSS] = fit_across(fitter, terms, &mean, envelope->values);
     envelope->is_skirt = is_skirt(fitter, envelope);
-    envelope->scatter = scatter_of(fitter, &parts[SR_QUADRATURE]);
     write_envelope(fitter, &mean, envelope);
     envelope->freq_variance =
         step.slope_variance * sr_square(baseband->observed->bin / (2 * SR_PI));

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     double variance;     /* of one real part of the noise, along the line's amplitudes */
     double option_price; /* nats, for a drift and for each part that moves */
+    double variance_across; /* the same as variance, across the line's amplitudes */
 } sr_envelope_terms;
 
 void sr_envelope_fitter_take(sr_envelope_fitter* fitter,
@@ -35,8 +36,8 @@ bool sr_fit_envelope(sr_envelope_fitter* fitter,
                      sr_line* line,
                      sr_envelope* envelope);
 
-/* Whether the statistics of sr_measure_straying pass what noise gives in 1 frame of 200.
- */
+/* Whether the statistics of sr_measure_straying pass what noise gives in 1 frame
+ * of 200. */
 bool sr_strays(const double straying[SR_NUM_PARTS], size_t part, size_t num_channels);
 
 /* What a slight wander adds to the variance of a frequency, in (cycles per sample)^2, for

@@ -85,15 +85,6 @@ void sr_projection_forget(sr_projection* projection)
     projection->buffers->sums.knows_values = false;
 }
 
-void sr_projection_forget_envelope(sr_projection* projection, const sr_envelope* changed)
-{
-    for (size_t k = 0; k < projection->buffers->num_subtracted; k++) {
-        if (projection->buffers->subtracted[k].envelope == changed) {
-            sr_projection_forget(projection);
-        }
-    }
-}
-
 size_t sr_count_columns(const sr_fit* fit, bool real)
 {
     size_t columns = fit->num_lines;
@@ -200,8 +191,8 @@ static void subtract_envelopes(sr_projection* projection)
     projection->energy = count > 0 ? own->remainder_energy + roughness : observed->energy;
 }
 
-/* A column of [A D E] is a line's waveform, or its conjugate, times a polynomial in time.
- */
+/* A column of [A D E] is a line's waveform, or its conjugate, times a polynomial
+ * in time. */
 typedef struct {
     size_t line;
     bool mirrored;
@@ -381,6 +372,38 @@ void sr_project(sr_projection* projection, sr_fit* fit)
     fit->cost = projection->fit.cost;
 }
 
+void sr_line_amplitudes(const sr_projection* projection,
+                        size_t line,
+                        sr_complex* amplitudes)
+{
+    const size_t mirror = projection->mirror_of[line];
+    for (size_t l = 0; l < projection->observed->values.cols; l++) {
+        const sr_complex own = sr_amplitude(projection, line, l);
+        amplitudes[l] =
+            mirror ? (own + conj(sr_amplitude(projection, mirror, l))) / 2 : own;
+    }
+}
+
+double sr_line_power(const sr_projection* projection, size_t line)
+{
+    double power = 0;
+    for (size_t l = 0; l < projection->observed->values.cols; l++) {
+        power += sr_abs2(sr_amplitude(projection, line, l));
+    }
+    return power;
+}
+
+double sr_likeness(const sr_projection* projection, size_t line, size_t other)
+{
+    sr_complex overlap = 0;
+    for (size_t l = 0; l < projection->observed->values.cols; l++) {
+        overlap += sr_conj_times(sr_amplitude(projection, line, l),
+                                 sr_amplitude(projection, other, l));
+    }
+    return sr_abs2(overlap) /
+           (sr_line_power(projection, line) * sr_line_power(projection, other) + 1e-300);
+}
+
 double sr_freedom_of(const sr_observations* observed, const sr_fit* fit)
 {
     const double rows_left =
@@ -423,9 +446,7 @@ static void subtract_lines(void* context, size_t begin, size_t end, size_t worke
     }
 }
 
-void sr_projection_residual(sr_projection* projection,
-                            const bool* spared,
-                            sr_matrix residual)
+void sr_projection_residual(sr_projection* projection, sr_matrix residual)
 {
     const size_t count = projection->fit.num_lines;
     for (size_t l = 0; l < residual.cols; l++) {
@@ -435,8 +456,7 @@ void sr_projection_residual(sr_projection* projection,
             const sr_complex both =
                 sr_amplitude(projection, k, l) +
                 (mirror ? conj(sr_amplitude(projection, mirror, l)) : 0);
-            projection->buffers->unexplained[k + l * count] =
-                spared && spared[k] ? 0 : -both;
+            projection->buffers->unexplained[k + l * count] = -both;
         }
     }
     residual_job job = { projection, residual };
@@ -445,16 +465,6 @@ void sr_projection_residual(sr_projection* projection,
                    4 * residual.rows,
                    subtract_lines,
                    &job);
-    for (size_t k = 0; spared && k < projection->fit.num_lines; k++) {
-        const sr_line* line = &projection->fit.lines[k];
-        if (spared[k] && line->envelope) {
-            sr_envelope_add(line,
-                            1,
-                            projection->observed,
-                            projection->buffers->sums.steering,
-                            residual);
-        }
-    }
 }
 
 /* An entry of (A^H A)^-1, once `square` holds R^-H. */

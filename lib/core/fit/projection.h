@@ -49,7 +49,6 @@ void sr_projection_take(sr_projection* projection,
 
 /* After a change to the observations, or within one envelope. */
 void sr_projection_forget(sr_projection* projection);
-void sr_projection_forget_envelope(sr_projection* projection, const sr_envelope* changed);
 
 size_t sr_count_columns(const sr_fit* fit, bool real);
 
@@ -63,14 +62,22 @@ sr_amplitude(const sr_projection* projection, size_t column, size_t channel)
     return projection->amplitudes[column + channel * projection->num_columns];
 }
 
+/* amplitudes[L]. Those of a free real line are the mean of its two halves'. */
+void sr_line_amplitudes(const sr_projection* projection,
+                        size_t line,
+                        sr_complex* amplitudes);
+
+/* The sum of the line's squared amplitudes. */
+double sr_line_power(const sr_projection* projection, size_t line);
+
+/* How alike two lines are over the channels, from 0 to 1. */
+double sr_likeness(const sr_projection* projection, size_t line, size_t other);
+
 /* The real numbers observed, less those fitted. */
 double sr_freedom_of(const sr_observations* observed, const sr_fit* fit);
 
-/* residual = Y - A S, but with the lines left in that are marked in spared[K]. That may
- * be NULL. */
-void sr_projection_residual(sr_projection* projection,
-                            const bool* spared,
-                            sr_matrix residual);
+/* residual = Y - A S */
+void sr_projection_residual(sr_projection* projection, sr_matrix residual);
 
 /* gains[K]: what the cost would rise by without each line, the others kept as they are.
  * It projects the fit first. */

@@ -9,7 +9,6 @@ typedef struct {
     sr_fit fit;
     const sr_complex* amplitudes; /* [L][pitch], at the observations' centre */
     size_t pitch;
-    double variance; /* of one real part of the noise */
 
     /* A frequency's variance, in (cycles per sample)^2, if that of the noise were 1. */
     double sensitivity[SR_MAX_MODEL];

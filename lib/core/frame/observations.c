@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "observations.h"
+#include "support/kernels.h"
 #include <complex.h>
 #include <string.h>
 
 /* Outside this range of energy, the fit's products could leave the range of a double. */
 static const double MIN_ENERGY = 1e-100;
 static const double MAX_ENERGY = 1e100;
+
+/* In longer frames few lines are close calls, and the shift would cost as much as the
+ * FFT. */
+enum { MOST_SHIFTED = 256 };
 
 void sr_observations_take(sr_observations* observed,
                           sr_arena* arena,
@@ -23,6 +28,7 @@ void sr_observations_take(sr_observations* observed,
     SR_TAKE(arena, observed->mask, max_length);
     SR_TAKE(arena, observed->next_mask, max_length);
     SR_TAKE(arena, observed->channel_energy, num_channels);
+    SR_TAKE(arena, observed->to_origin, MOST_SHIFTED);
 }
 
 bool sr_frame_is_real(const sr_frame* frame)
@@ -111,6 +117,54 @@ static double clumping_of(const uint32_t* index, size_t rows)
     return PARTS * pairs / pow((double)rows, 2);
 }
 
+static void find_runs(sr_observations* observed)
+{
+    /* Empirical: shorter runs spread a line over the whole spectrum. */
+    enum { SHORTEST_MEAN_RUN = 32 };
+    const size_t rows = observed->sampling.num_kept;
+    size_t count = 0;
+    for (size_t row = 1; row <= rows && count <= SR_MAX_RUNS; row++) {
+        if (row == rows || observed->index[row] != observed->index[row - 1] + 1) {
+            observed->run_end[sr_min(count++, SR_MAX_RUNS - 1)] = row;
+        }
+    }
+    observed->num_runs =
+        count <= SR_MAX_RUNS && rows >= count * SHORTEST_MEAN_RUN ? count : 0;
+}
+
+void sr_sum_time_moments(sr_observations* observed)
+{
+    double sums[3] = { 0, 0, 0 };
+    for (size_t row = 0; row < observed->values.rows; row++) {
+        const double weight = observed->scale ? sr_square(observed->scale[2 * row]) : 1;
+        const double time = observed->time[2 * row];
+        sums[0] += weight;
+        sums[1] += weight * time;
+        sums[2] += weight * time * time;
+    }
+    memcpy(observed->time_moments, sums, sizeof sums);
+}
+
+void sr_spread_rows(const sr_observations* observed,
+                    const sr_complex* column,
+                    double factor,
+                    size_t size,
+                    float complex* out)
+{
+    const size_t rows = observed->values.rows;
+    if (observed->index[rows - 1] == rows - 1 && observed->origin == 0) {
+        sr_kernels()->narrow(column, rows, factor, out);
+        memset(out + rows, 0, (size - rows) * sizeof *out);
+        return;
+    }
+    memset(out, 0, size * sizeof *out);
+    for (size_t row = 0; row < rows; row++) {
+        const sr_complex value = factor * column[row];
+        out[observed->index[row]] = (float complex)(
+            observed->origin != 0 ? sr_times(value, observed->to_origin[row]) : value);
+    }
+}
+
 static void set_times(sr_observations* observed)
 {
     const size_t rows = observed->sampling.num_kept;
@@ -122,17 +176,16 @@ static void set_times(sr_observations* observed)
     observed->centre = round(mean);
     observed->bin = 1.0 / (observed->index[rows - 1] - observed->index[0] + 1);
     observed->clumping = clumping_of(observed->index, rows);
-    double squares = 0;
+    find_runs(observed);
     for (size_t row = 0; row < sr_padded(rows); row++) {
         const double time = row < rows ? observed->index[row] - observed->centre : 0;
         observed->time[2 * row] = observed->time[2 * row + 1] = time;
-        squares += time * time;
     }
     observed->frame_centre =
         (double)(observed->sampling.length - 1) / 2 - observed->centre;
-    observed->time_moments[0] = observed->effective_rows = (double)rows;
-    observed->time_moments[1] = sum - (double)rows * observed->centre;
-    observed->time_moments[2] = squares;
+    observed->values.rows = rows;
+    observed->effective_rows = (double)rows;
+    sr_sum_time_moments(observed);
 }
 
 static void choose_rows(sr_observations* observed, const uint8_t* mask, size_t length)
@@ -259,6 +312,32 @@ static void drop_silent_channels(sr_observations* observed)
     }
 }
 
+/* At the spectrum's centre of mass on the circle. */
+static void place_origin(sr_observations* observed)
+{
+    const sr_matrix values = observed->values;
+    observed->origin = 0;
+    if (observed->real || observed->sampling.length > MOST_SHIFTED) {
+        return;
+    }
+    sr_complex sum = 0;
+    for (size_t l = 0; l < values.cols; l++) {
+        const sr_complex* column = sr_column(values, l);
+        for (size_t row = 1; row < values.rows; row++) {
+            const bool adjacent = observed->index[row] == observed->index[row - 1] + 1;
+            sum += adjacent ? sr_conj_times(column[row - 1], column[row]) : 0;
+        }
+    }
+    observed->origin = carg(sum) / (2 * SR_PI);
+    const sr_complex step = sr_phasor(-observed->origin);
+    sr_complex turn = 1;
+    for (size_t place = 0, row = 0; row < values.rows; place++) {
+        observed->to_origin[row] = (float complex)turn;
+        row += observed->index[row] == place;
+        turn = sr_times(turn, step);
+    }
+}
+
 size_t sr_observations_read(sr_observations* observed, const sr_frame* frame)
 {
     const size_t length = frame->length ? frame->length : observed->max_length;
@@ -276,6 +355,7 @@ size_t sr_observations_read(sr_observations* observed, const sr_frame* frame)
         rescale(observed);
     }
     drop_silent_channels(observed);
+    place_origin(observed);
     observed->frame_energy = observed->energy;
     return num_masked_in - observed->sampling.num_kept;
 }

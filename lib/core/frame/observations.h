@@ -7,6 +7,11 @@
 #include "support/matrix.h"
 #include <superres/frame.h>
 
+/* The clumping under a gap of a tenth of the frame. */
+#define SR_LONG_GAPS 1.08
+
+enum { SR_MAX_RUNS = 8 };
+
 /* A frame's observed samples, packed: one row each, one column a channel with
  * a signal. */
 typedef struct {
@@ -16,8 +21,16 @@ typedef struct {
     double* time;    /* [values.rows][2]: index - centre, twice over for the kernels */
     double centre;   /* a whole number near the mean index */
     double frame_centre; /* the time of the frame's middle */
-    double clumping; /* bins that share one value of the noise: above 1 under long gaps or
-                        a taper */
+    double clumping; /* bins that share one value of the noise: above 1 under long gaps */
+
+    /* Cycles per sample: where the grids of spectra start. In a short frame it moves with
+     * the signal, so that the answer does not depend on the tuning. */
+    double origin;
+    float _Complex* to_origin; /* [values.rows]: the phasors that shift it to 0 */
+
+    /* The rows lie in a few long runs, or else they are scattered and num_runs is 0. */
+    size_t num_runs;
+    size_t run_end[SR_MAX_RUNS]; /* the row after each one's last */
 
     /* A noise model weights the rows. Its values are then scaled already. */
     const double* scale;    /* [values.rows][2]: the roots of the weights; NULL is 1 */
@@ -46,6 +59,16 @@ void sr_observations_take(sr_observations* observed,
                           size_t max_length,
                           size_t num_channels,
                           sr_workers* workers);
+
+/* out[size] = factor * column, with each row at its place and zero elsewhere. */
+void sr_spread_rows(const sr_observations* observed,
+                    const sr_complex* column,
+                    double factor,
+                    size_t size,
+                    float _Complex* out);
+
+/* Sets time_moments from the rows' times and scales. */
+void sr_sum_time_moments(sr_observations* observed);
 
 /* Checks a frame's pointers and format. */
 sr_status sr_check_frame(const sr_frame* frame, size_t num_channels);

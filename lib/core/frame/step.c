@@ -26,6 +26,11 @@ typedef struct {
     double energy;
 } cells;
 
+/* A line this many times as high as the floor shows a step of half a radian. A step
+ * leaves one such line unmoved now and then, but hardly two. */
+static const double WITNESS_GAIN = 200;
+enum { ENOUGH_WITNESSES = 2 };
+
 /* What one tone explains of them with a step before each cell; entry 0 is without. */
 typedef struct {
     double gain[CELLS];
@@ -36,8 +41,7 @@ static bool is_abrupt(const sr_result* result, size_t line)
 {
     const sr_reported_envelope* envelope = &result->envelopes[line];
     const size_t channels = result->num_channels;
-    const double power =
-        (double)channels * result->noise_power * pow(10, result->snr_db[line] / 10);
+    const double power = (double)channels * result->power[line];
     for (size_t point = 1; point < envelope->num_points; point++) {
         const sr_complex* values = envelope->values + point * channels;
         const sr_complex* before = values - channels;
@@ -66,7 +70,7 @@ static bool is_suspect(const sr_result* result, size_t line)
     bool has_neighbour = false;
     for (size_t other = 0; other < result->num_tones; other++) {
         if (are_close(result, line, other)) {
-            if (result->snr_db[other] > result->snr_db[line]) {
+            if (result->power[other] > result->power[line]) {
                 return false;
             }
             has_neighbour = true;
@@ -89,6 +93,23 @@ static bool is_in_steady_pair(const sr_result* result, size_t line)
     return steady && num_close == 1;
 }
 
+/* The lines that have gone on unmoved, although a step would have shown in them. One at 0
+ * has no step in any case. */
+static size_t count_witnesses(const sr_result* result)
+{
+    const double values = (double)(result->num_observed * result->num_channels);
+    size_t count = 0;
+    for (size_t line = 0; line < result->num_tones; line++) {
+        bool alone = fabs(result->normalised[line]) > SKIRT_BINS * result->bin;
+        for (size_t other = 0; other < result->num_tones; other++) {
+            alone &= !are_close(result, line, other);
+        }
+        count += alone && !is_suspect(result, line) &&
+                 values * pow(10, result->snr_db[line] / 10) > WITNESS_GAIN;
+    }
+    return count;
+}
+
 /* The strongest suspects; returns how many. lines: [MOST_CARRIERS + 1] */
 static size_t list_suspects(const sr_result* result, size_t* lines)
 {
@@ -96,7 +117,7 @@ static size_t list_suspects(const sr_result* result, size_t* lines)
     for (size_t line = 0; line < result->num_tones; line++) {
         if (is_suspect(result, line)) {
             size_t place = count;
-            for (; place > 0 && result->snr_db[lines[place - 1]] < result->snr_db[line];
+            for (; place > 0 && result->power[lines[place - 1]] < result->power[line];
                  place--) {
                 lines[place] = lines[place - 1];
             }
@@ -177,7 +198,9 @@ bool sr_find_phase_step(const sr_observations* observed,
 {
     size_t lines[MOST_CARRIERS + 1];
     const size_t count =
-        observed->values.rows < LEAST_ROWS ? 0 : list_suspects(result, lines);
+        observed->values.rows < LEAST_ROWS || count_witnesses(result) >= ENOUGH_WITNESSES
+            ? 0
+            : list_suspects(result, lines);
     step_fit fits[MOST_CARRIERS];
     double energies[MOST_CARRIERS];
     double total[CELLS] = { 0 };
@@ -203,8 +226,10 @@ bool sr_find_phase_step(const sr_observations* observed,
 
     const double num_values =
         (double)(CELLS * sr_min(observed->values.cols, MOST_CHANNELS));
-    const double noise = result->noise_power / sr_square(observed->unit);
     for (size_t k = 0; k < count; k++) {
+        const double noise = result->power[lines[k]] *
+                             pow(10, -result->snr_db[lines[k]] / 10) /
+                             sr_square(observed->unit);
         const double excess = energies[k] - num_values * noise;
         /* A steady pair leaves only noise, so a step that is to replace it must too. */
         const double most_left = fmin(MOST_LEFT * (excess - fits[k].gain[0]),

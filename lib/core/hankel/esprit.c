@@ -77,6 +77,18 @@ static void fit_rotation(sr_esprit* esprit, sr_matrix basis)
     }
 }
 
+const sr_complex* sr_esprit_poles(sr_esprit* esprit, sr_matrix basis)
+{
+    fit_rotation(esprit, basis);
+    if (!sr_eigenvalues(&esprit->eigen, esprit->rotation, basis.cols, esprit->small)) {
+        /* Evenly spread guesses are still a start for the refinement. */
+        for (size_t k = 0; k < basis.cols; k++) {
+            esprit->small[k] = sr_phasor((double)k / (double)basis.cols);
+        }
+    }
+    return esprit->small;
+}
+
 void sr_esprit_frequencies(sr_esprit* esprit,
                            sr_matrix columns,
                            size_t rank,
@@ -85,12 +97,8 @@ void sr_esprit_frequencies(sr_esprit* esprit,
 {
     const sr_matrix basis = sr_matrix_on(esprit->basis, columns.rows, rank);
     find_dominant_basis(esprit, columns, deadline, basis);
-    fit_rotation(esprit, basis);
-    const bool solved =
-        sr_eigenvalues(&esprit->eigen, esprit->rotation, rank, esprit->small);
+    const sr_complex* poles = sr_esprit_poles(esprit, basis);
     for (size_t k = 0; k < rank; k++) {
-        /* Evenly spread guesses are still a start for the refinement. */
-        freqs[k] = sr_wrap(solved ? carg(esprit->small[k]) / (2 * SR_PI)
-                                  : (double)k / (double)rank);
+        freqs[k] = sr_wrap(carg(poles[k]) / (2 * SR_PI));
     }
 }

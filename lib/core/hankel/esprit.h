@@ -24,6 +24,10 @@ void sr_esprit_take(sr_esprit* esprit,
                     size_t max_rank,
                     sr_workers* workers);
 
+/* Each line's factor from one row to the next, from an orthonormal basis. Returns [cols].
+ */
+const sr_complex* sr_esprit_poles(sr_esprit* esprit, sr_matrix basis);
+
 /* freqs: [rank], cycles per sample. Past the deadline they are only rougher. */
 void sr_esprit_frequencies(sr_esprit* esprit,
                            sr_matrix columns,

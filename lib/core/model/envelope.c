@@ -47,23 +47,6 @@ void sr_envelopes_keep(sr_envelope_store* store, uint64_t held, const sr_fit* fi
     }
 }
 
-void sr_envelope_copy(sr_envelope* to, const sr_envelope* from, size_t num_channels)
-{
-    const sr_envelope buffers = *to;
-    *to = *from;
-    to->time = memcpy(buffers.time, from->time, from->num_points * sizeof *to->time);
-    to->values = memcpy(buffers.values,
-                        from->values,
-                        from->num_points * num_channels * sizeof *to->values);
-}
-
-bool sr_envelope_jumps_at(const sr_envelope* envelope, size_t point)
-{
-    return sr_walk_jumps_at(&envelope->parts[SR_IN_PHASE], point) ||
-           sr_walk_jumps_at(&envelope->parts[SR_QUADRATURE], point) ||
-           sr_walk_jumps_at(&envelope->parts[SR_ACROSS], point);
-}
-
 double sr_envelope_roughness(const sr_envelope* envelope)
 {
     const sr_walk* parts = envelope->parts;

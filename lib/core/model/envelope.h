@@ -18,12 +18,9 @@ struct sr_envelope {
     double* time;       /* [num_points]: straight between them, constant beyond */
     sr_complex* values; /* [num_points][L] */
     sr_walk parts[SR_NUM_PARTS];
-    double noise_variance; /* that it was fitted against */
-    size_t num_cells;      /* that it was offered */
-    bool is_skirt;         /* false if it has taken in a band of noise, or tones */
-    double energy;         /* what it takes off the cost */
-    double scatter;        /* its own RMS width in bins; 0 unless it is like noise */
-    double freq_variance;  /* of its carrier, (cycles per sample)^2 */
+    bool is_skirt;        /* false if it has taken in a band of noise, or tones */
+    double energy;        /* what it takes off the cost */
+    double freq_variance; /* of its carrier, (cycles per sample)^2 */
 };
 
 enum { SR_MAX_ENVELOPES = 64 };
@@ -49,8 +46,6 @@ sr_envelope* sr_envelope_claim(sr_envelope_store* store);
 /* Frees all slots but the fit's and those in `held`, an earlier value of store->used. */
 void sr_envelopes_keep(sr_envelope_store* store, uint64_t held, const sr_fit* fit);
 
-void sr_envelope_copy(sr_envelope* to, const sr_envelope* from, size_t num_channels);
-bool sr_envelope_jumps_at(const sr_envelope* envelope, size_t point);
 double sr_envelope_roughness(const sr_envelope* envelope);
 double sr_envelope_price(const sr_envelope* envelope);
 

@@ -31,16 +31,12 @@ typedef enum {
 typedef struct sr_envelope sr_envelope;
 
 typedef struct {
-    double freq;            /* cycles per sample; at or above 0 for real input */
-    double drift;           /* cycles per sample, per sample */
-    double decay;           /* nepers per sample */
-    sr_envelope* envelope;  /* NULL unless the line is keyed, fades or wanders */
-    uint8_t kind;           /* sr_line_kind */
-    bool drifts, decays;    /* whether these are fitted */
-    uint8_t examined_taper; /* the taper that examined_at was measured under */
-
-    /* The floor at which other explanations were last tried; 0 if they never were. */
-    double examined_at;
+    double freq;           /* cycles per sample; at or above 0 for real input */
+    double drift;          /* cycles per sample, per sample */
+    double decay;          /* nepers per sample */
+    sr_envelope* envelope; /* NULL unless the line is keyed, fades or wanders */
+    uint8_t kind;          /* sr_line_kind */
+    bool drifts, decays;   /* whether these are fitted */
 } sr_line;
 
 /* An explanation of a frame. It is copied freely; amplitudes follow by projection. */

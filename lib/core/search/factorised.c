@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "factorised.h"
-#include "cancelling.h"
-#include "count.h"
-#include "improve.h"
-#include "relocate.h"
-#include "selection.h"
+#include "island/close_lines.h"
+#include "sparse.h"
 
 /* As a start for the refinement, a descent pauses at each of these tolerances, and goes
  * on only if the refined fit is in doubt. Empirical: the rows in FFT units, and the
@@ -69,153 +66,155 @@ read_lines(sr_search* search, sr_factorisation* factorisation, size_t num_lines)
     }
     /* Lines at the edges leave some of the rank to noise. */
     while (fit.num_lines > num_lines) {
-        sr_fit_drop(&fit, sr_weakest_line(search, &fit, SR_ANYWHERE, SR_NO_LINE, NULL));
+        double gains[SR_MAX_MODEL];
+        sr_projection_gains(&search->island.projection, &fit, gains);
+        size_t weakest = fit.num_lines - 1;
+        for (size_t k = search->options->remove_dc; k < fit.num_lines; k++) {
+            weakest = gains[k] < gains[weakest] ? k : weakest;
+        }
+        sr_fit_drop(&fit, weakest);
     }
-    sr_project(&search->projection, &fit);
     return fit;
 }
 
-static sr_finding descend(sr_search* search,
-                          sr_factorisation* factorisation,
-                          size_t num_lines,
-                          double tolerance,
-                          size_t own_limit)
+/* Returns whether it reached the tolerance. */
+static bool descend(sr_search* search,
+                    sr_factorisation* factorisation,
+                    size_t num_lines,
+                    double tolerance,
+                    size_t own_limit,
+                    sr_trial* found)
 {
     const sr_options* options = search->options;
     const bool reached = sr_descend(&factorisation->descent,
                                     fmax(tolerance, options->tolerance),
                                     sr_min(own_limit, options->max_iterations),
                                     search->deadline);
-    sr_finding found = { .fit = read_lines(search, factorisation, num_lines),
-                         .method = factorisation->method,
-                         .converged = reached,
-                         .iterations = factorisation->descent.iterations };
+    found->fit = read_lines(search, factorisation, num_lines);
     if (options->refine) {
-        sr_refine(search, &found.fit);
+        sr_refine(&search->island, &found->fit, SR_FINE);
     }
-    return found;
+    sr_assess(&search->island, found);
+    return reached;
 }
 
-static bool is_worth_going_on(sr_search* search, sr_fit* fit, size_t next_stage)
+static bool is_worth_going_on(sr_search* search, sr_trial* found, size_t next_stage)
 {
     if (sr_deadline_passed(search->deadline)) {
         return false;
     }
     if (next_stage == USUAL) {
-        return sr_idle_line(search, fit, SR_ANYWHERE) != SR_NO_LINE ||
-               !sr_passes_as_noise(search, fit);
+        return sr_weakest_line(&search->island, found).surplus < 0 ||
+               !sr_passes_as_noise(search, found);
     }
     /* Elsewhere the last stage takes long and finds nothing new. */
     return (sr_asks_for_factorisation(search->options) ||
-            sr_is_crowded(search, fit->num_lines)) &&
-           !sr_passes_as_noise(search, fit);
+            sr_is_crowded(search, found->fit.num_lines)) &&
+           !sr_passes_as_noise(search, found);
 }
 
-static sr_finding
-descend_in_stages(sr_search* search, sr_factorisation* factorisation, size_t num_lines)
+static bool descend_in_stages(sr_search* search,
+                              sr_factorisation* factorisation,
+                              size_t num_lines,
+                              sr_trial* found)
 {
-    sr_finding found = descend(
-        search, factorisation, num_lines, START_TOLERANCES[GLANCE], MAX_START_ITERATIONS);
+    bool reached = descend(search,
+                           factorisation,
+                           num_lines,
+                           START_TOLERANCES[GLANCE],
+                           MAX_START_ITERATIONS,
+                           found);
     for (size_t stage = USUAL;
-         stage < NUM_STAGES && is_worth_going_on(search, &found.fit, stage);
+         stage < NUM_STAGES && is_worth_going_on(search, found, stage);
          stage++) {
-        sr_fit early = found.fit;
-        found = descend(search,
-                        factorisation,
-                        num_lines,
-                        START_TOLERANCES[stage],
-                        MAX_START_ITERATIONS);
-        sr_keep_if_better(search, &found.fit, &early, SR_EVERYWHERE);
+        const sr_trial early = *found;
+        reached = descend(search,
+                          factorisation,
+                          num_lines,
+                          START_TOLERANCES[stage],
+                          MAX_START_ITERATIONS,
+                          found);
+        sr_offer(&search->island, found, &early);
     }
-    return found;
+    return reached;
 }
 
 /* Runs a factorisation that has been started. */
-static sr_finding
-factorise(sr_search* search, sr_factorisation* factorisation, size_t num_lines)
+static sr_origin factorise(sr_search* search,
+                           sr_factorisation* factorisation,
+                           size_t num_lines,
+                           sr_trial* found)
 {
-    sr_finding found = factorisation->is_start
-                           ? descend_in_stages(search, factorisation, num_lines)
-                           : descend(search, factorisation, num_lines, 0, SIZE_MAX);
-    if (search->options->refine) {
-        sr_improve(search, &found.fit, false, search->envelopes.used);
-    } else {
-        sr_pin_edge_lines(search, &found.fit);
+    const bool reached =
+        factorisation->is_start
+            ? descend_in_stages(search, factorisation, num_lines, found)
+            : descend(search, factorisation, num_lines, 0, SIZE_MAX, found);
+    if (!search->options->refine) {
+        const sr_effort none = { INFINITY, 0, INFINITY };
+        sr_pin_edge_lines(&search->island, found, none);
+    } else if (sr_is_short(search) || sr_is_crowded(search, num_lines)) {
+        sr_fit_sparse(search, found);
     }
-    found.evaluations = factorisation->objective.evaluations;
-    return found;
-}
-
-typedef struct {
-    const sr_observations* observed;
-    const sr_fit* fit;
-} peak_room;
-
-static bool is_a_bin_clear(const void* context, double freq)
-{
-    const peak_room* room = context;
-    return sr_fit_clearance(room->fit, freq, SR_NO_LINE) >= room->observed->bin &&
-           (!room->observed->real || sr_distance(freq, -freq) >= room->observed->bin);
+    return (sr_origin){ .method = factorisation->method,
+                        .converged = reached,
+                        .iterations = factorisation->descent.iterations,
+                        .evaluations = factorisation->objective.evaluations };
 }
 
 /* When time is up before there are factors: the tallest peaks of one periodogram. */
-static sr_fit guess_lines(sr_search* search, size_t num_lines)
+static void guess_lines(sr_search* search, size_t num_lines, sr_trial* found)
 {
-    sr_fit fit = sr_empty_fit(search);
-    const sr_periodogram* periodogram = &sr_floor_of(search, &fit)->periodogram;
-    const peak_room room = { search->observed, &fit };
-    while (fit.num_lines < num_lines) {
-        const sr_peak peak =
-            sr_periodogram_peak(periodogram,
-                                search->observed->real ? 0 : -0.5,
-                                0.5,
-                                (sr_peak_filter){ is_a_bin_clear, &room });
-        if (peak.gain == 0) {
-            break;
+    sr_island* island = &search->island;
+    sr_fit* fit = &found->fit;
+    sr_peak peaks[SR_MAX_MODEL];
+    fit->num_lines = island->question.num_bystanders;
+    const size_t count =
+        sr_peaks_of(island, fit, island->question.view, SR_MAX_MODEL, peaks);
+    for (size_t i = 0; i < count && fit->num_lines < num_lines; i++) {
+        if (sr_fit_clearance(fit, peaks[i].freq, SR_NO_LINE) >= search->observed->bin) {
+            sr_fit_add(fit, peaks[i].freq, SR_FREE);
         }
-        sr_fit_add(&fit, sr_fold(peak.freq, search->observed->real), SR_FREE);
     }
-    sr_project(&search->projection, &fit);
-    sr_prune(search, &fit, 0); /* only what the band has no room for */
-    return fit;
+    sr_assess(island, found);
 }
 
-sr_finding sr_factorise_afresh(sr_search* search,
-                               sr_factorisation* factorisation,
-                               size_t num_lines,
-                               size_t rank)
+sr_origin sr_factorise_afresh(sr_search* search,
+                              sr_factorisation* factorisation,
+                              size_t num_lines,
+                              size_t rank,
+                              sr_trial* found)
 {
     if (!sr_factorisation_start(factorisation, rank, search->deadline)) {
-        return (sr_finding){ .fit = guess_lines(search, num_lines),
-                             .method = factorisation->method };
+        guess_lines(search, num_lines, found);
+        return (sr_origin){ .method = factorisation->method };
     }
-    return factorise(search, factorisation, num_lines);
+    return factorise(search, factorisation, num_lines, found);
 }
 
-sr_finding
-sr_factorise_from(sr_search* search, sr_factorisation* factorisation, sr_fit fit)
+sr_origin
+sr_factorise_from(sr_search* search, sr_factorisation* factorisation, sr_trial* found)
 {
-    if (sr_deadline_passed(search->deadline)) {
-        return (sr_finding){ .fit = fit, .method = factorisation->method };
+    sr_projection* projection = &search->island.projection;
+    sr_project(projection, &found->fit);
+    if (sr_deadline_passed(search->deadline) || isinf(found->fit.cost)) {
+        return (sr_origin){ .method = factorisation->method };
     }
-    sr_projection* projection = &search->projection;
+    const size_t columns = projection->num_columns;
     double freqs[2 * SR_MAX_MODEL];
-    sr_project(projection, &fit);
-    for (size_t c = 0; c < projection->num_columns; c++) {
-        freqs[c] = c < fit.num_lines ? fit.lines[c].freq
-                                     : -fit.lines[projection->line_of[c]].freq;
-    }
-    /* The factorisation works on the raw channels. */
-    for (size_t c = 0; search->noise.whitens && c < projection->num_columns; c++) {
-        sr_complex raw[SR_MAX_CHANNELS];
-        sr_unwhiten(
-            &search->noise, projection->amplitudes + c, projection->num_columns, raw);
+    for (size_t c = 0; c < columns; c++) {
+        const double freq = found->fit.lines[projection->line_of[c]].freq;
+        freqs[c] = c < found->fit.num_lines ? freq : -freq;
+        /* The factorisation works on the raw channels. */
+        sr_complex amplitudes[SR_MAX_CHANNELS];
         for (size_t l = 0; l < search->observed->values.cols; l++) {
-            projection->amplitudes[c + l * projection->num_columns] = raw[l];
+            amplitudes[l] = sr_amplitude(projection, c, l);
         }
-        projection->valid = false;
+        sr_unwhiten(&search->noise, amplitudes);
+        for (size_t l = 0; l < search->observed->values.cols; l++) {
+            projection->amplitudes[c + l * columns] = amplitudes[l];
+        }
     }
-    sr_factorisation_start_from(
-        factorisation, projection->num_columns, freqs, projection->amplitudes);
-    return factorise(search, factorisation, fit.num_lines);
+    projection->valid = false;
+    sr_factorisation_start_from(factorisation, columns, freqs, projection->amplitudes);
+    return factorise(search, factorisation, found->fit.num_lines, found);
 }

@@ -24,6 +24,14 @@ size_t sr_fft_length(size_t min_length)
     return 2 * octave;
 }
 
+size_t sr_fft_length_single(size_t min_length)
+{
+    /* FFTW's plans for the longest powers of two are slow, and allocate as they run. */
+    const size_t length = sr_fft_length(min_length);
+    return length >= 1 << 18 && (length & (length - 1)) == 0 ? sr_fft_length(length + 1)
+                                                             : length;
+}
+
 size_t sr_fft_pitch(size_t min_length) { return sr_pitch(sr_fft_length(min_length)); }
 
 size_t sr_fft_batch_span(size_t min_length)

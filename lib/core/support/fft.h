@@ -25,6 +25,7 @@ typedef struct {
 
 /* The shortest rung of at least this length, and the most that its batches span. */
 size_t sr_fft_length(size_t min_length);
+size_t sr_fft_length_single(size_t min_length);
 size_t sr_fft_pitch(size_t min_length);
 size_t sr_fft_batch_span(size_t min_length);
 

@@ -84,6 +84,15 @@ typedef struct {
     size_t first, rows, cols;
 } sr_float_columns;
 
+/* Three views of one spectrum x, each summed over the channels as |.|^2. With
+ * up = turn x[i + 1] and down = conj(turn) x[i - 1], they are those of no window, of a
+ * cosine half a point further up, and of Hann's window. */
+typedef struct {
+    float* plain;   /* x[i] */
+    float* between; /* x[i] + up */
+    float* tapered; /* x[i] + (up + down) / 2 */
+} sr_powers;
+
 /* The double-complex loops where the time goes; VOLK has none of them. Lengths are
  * multiples of SR_LANES. tests/core/qa_kernels.cc holds the plain form of each. */
 typedef struct {
@@ -143,6 +152,18 @@ typedef struct {
                             size_t length,
                             sr_complex* sums,
                             sr_complex* signal);
+
+    /* x: [-1, length] */
+    void (*add_powers)(const float _Complex* x,
+                       size_t length,
+                       sr_complex turn,
+                       sr_powers sums);
+
+    /* out = factor * x; this one takes any length. */
+    void (*narrow)(const sr_complex* x,
+                   size_t length,
+                   double factor,
+                   float _Complex* out);
 
     /* x *= weight; returns the sum of weight |x|^2 from before. */
     double (*weigh)(const double* weight, size_t length, sr_complex* x);

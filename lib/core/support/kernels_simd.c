@@ -658,6 +658,37 @@ static double weigh(const double* weight, size_t length, sr_complex* x)
     return sum_all(total);
 }
 
+/* The compiler vectorises these two well enough. */
+static void
+add_powers(const float complex* x, size_t length, sr_complex turn, sr_powers sums)
+{
+    const float* restrict parts = (const float*)x;
+    float* restrict plain = sums.plain;
+    float* restrict between = sums.between;
+    float* restrict tapered = sums.tapered;
+    const float c = (float)creal(turn);
+    const float s = (float)cimag(turn);
+    _Pragma("GCC ivdep") for (ptrdiff_t i = 0; i < (ptrdiff_t)length; i++)
+    {
+        const float* at = parts + 2 * i;
+        const float up[2] = { c * at[2] - s * at[3], c * at[3] + s * at[2] };
+        const float down[2] = { c * at[-2] + s * at[-1], c * at[-1] - s * at[-2] };
+        const float half[2] = { at[0] + up[0], at[1] + up[1] };
+        const float hann[2] = { at[0] + 0.5F * (up[0] + down[0]),
+                                at[1] + 0.5F * (up[1] + down[1]) };
+        plain[i] += at[0] * at[0] + at[1] * at[1];
+        between[i] += half[0] * half[0] + half[1] * half[1];
+        tapered[i] += hann[0] * hann[0] + hann[1] * hann[1];
+    }
+}
+
+static void narrow(const sr_complex* x, size_t length, double factor, float complex* out)
+{
+    for (size_t i = 0; i < 2 * length; i++) {
+        ((float*)out)[i] = (float)(factor * ((const double*)x)[i]);
+    }
+}
+
 const sr_kernel_set KERNEL_SET = {
     .energy = energy,
     .gram = gram,
@@ -673,5 +704,7 @@ const sr_kernel_set KERNEL_SET = {
     .sum_powers = sum_powers,
     .correlate = correlate,
     .hankel_misfit = hankel_misfit,
+    .add_powers = add_powers,
+    .narrow = narrow,
     .weigh = weigh,
 };

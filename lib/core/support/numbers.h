@@ -14,6 +14,10 @@ typedef double _Complex sr_complex;
 static inline size_t sr_min(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t sr_max(size_t a, size_t b) { return a > b ? a : b; }
 
+/* fmin and fmax are calls, for the sake of NaN. */
+static inline double sr_lower(double a, double b) { return a < b ? a : b; }
+static inline double sr_higher(double a, double b) { return a > b ? a : b; }
+
 static inline double sr_clamp(double value, double low, double high)
 {
     return value < low ? low : value > high ? high : value;
@@ -65,6 +69,38 @@ static inline double sr_wrap(double freq) { return freq - floor(freq + 0.5); }
 static inline double sr_distance(double freq, double other)
 {
     return fabs(sr_wrap(freq - other));
+}
+
+/* The frequencies within `radius` of `centre`. */
+typedef struct {
+    double centre, radius;
+} sr_zone;
+
+static inline bool sr_zone_holds(sr_zone zone, double freq)
+{
+    return sr_distance(zone.centre, freq) <= zone.radius;
+}
+
+static inline sr_zone sr_widened(sr_zone zone, double margin)
+{
+    zone.radius = fmin(zone.radius + margin, 0.5);
+    return zone;
+}
+
+static inline double sr_gap_between(sr_zone a, sr_zone b)
+{
+    return sr_distance(a.centre, b.centre) - a.radius - b.radius;
+}
+
+/* The smallest that holds both. */
+static inline sr_zone sr_joined(sr_zone a, sr_zone b)
+{
+    const double offset = sr_wrap(b.centre - a.centre);
+    const double low = fmin(-a.radius, offset - b.radius);
+    const double high = fmax(a.radius, offset + b.radius);
+    a.centre += (low + high) / 2;
+    a.radius = fmin((high - low) / 2, 0.5);
+    return a;
 }
 
 /* exp(+i 2 pi cycles) */

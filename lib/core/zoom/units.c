@@ -21,27 +21,21 @@ sr_options sr_zoomed_options(const sr_options* options,
     return zoomed;
 }
 
-void sr_take_noise_from_band(sr_result* result, const sr_search* search)
+void sr_take_noise_from_band(sr_result* result,
+                             const sr_floor* floor,
+                             double low,
+                             double high)
 {
     /* So many measure a level to half a dB. */
-    enum { LEAST_SLOTS = 64 };
-    const sr_floor* floor = &search->floor;
-    if (!floor->coloured) {
+    enum { LEAST_BINS = 64 };
+    if (!floor || floor->flat) {
         return;
     }
-    const size_t count = sr_max(
-        (size_t)((search->high - search->low) * (double)floor->num_slots), LEAST_SLOTS);
-    const ptrdiff_t middle = sr_slot_at(floor, (search->low + search->high) / 2);
-    const sr_stretch band = { middle - (ptrdiff_t)count / 2,
-                              sr_min(count, floor->num_slots) };
-    const double share = sr_level_in(floor, band).level / floor->whole.level;
-    if (!(share > 0 && isfinite(share))) {
-        return;
-    }
-    result->noise_power *= share;
-    for (size_t line = 0; line < result->num_tones; line++) {
-        result->snr_db[line] -= 10 * log10(share);
-    }
+    const sr_zone band = { (low + high) / 2,
+                           fmin(fmax(high - low, LEAST_BINS * result->bin), 1) / 2 };
+    const double share =
+        sr_mean_level(floor, sr_stretch_of(floor, band)).level / floor->whole.level;
+    result->noise_power *= share > 0 && isfinite(share) ? share : 1;
 }
 
 static void drop_line(sr_result* result, size_t line)
@@ -55,6 +49,7 @@ static void drop_line(sr_result* result, size_t line)
     CLOSE_UP(frequencies, 1);
     CLOSE_UP(freq_std, 1);
     CLOSE_UP(snr_db, 1);
+    CLOSE_UP(power, 1);
     CLOSE_UP(amplitudes, result->num_channels);
     CLOSE_UP(drift, 1);
     CLOSE_UP(decay, 1);
@@ -69,10 +64,10 @@ static void drop_line(sr_result* result, size_t line)
 
 static void drop_aliases(sr_result* result, double input_power)
 {
-    const double least_db = 10 * log10(input_power / result->noise_power) -
-                            SR_ZOOM_REJECTION_DB + ALIAS_MARGIN_DB;
-    for (size_t line = result->num_tones; isfinite(least_db) && line-- > 0;) {
-        if (result->snr_db[line] < least_db) {
+    const double least =
+        input_power * pow(10, (ALIAS_MARGIN_DB - SR_ZOOM_REJECTION_DB) / 10.0);
+    for (size_t line = result->num_tones; isfinite(least) && line-- > 0;) {
+        if (result->power[line] < least) {
             drop_line(result, line);
         }
     }

@@ -6,7 +6,7 @@
 
 #include "api/result_data.h"
 #include "plan.h"
-#include "search/search.h"
+#include "spectrum/floor.h"
 #include <superres/zoom.h>
 
 /* The options under which the decimated frame's lines have their true frequencies. */
@@ -15,9 +15,12 @@ sr_options sr_zoomed_options(const sr_options* options,
                              const sr_zoom_info* info);
 
 /* The filters pass more than the band, and a neighbour there would count as noise over
- * the whole input. Takes the noise of an uneven floor from the band alone. search: as it
- * was left by this result's frame */
-void sr_take_noise_from_band(sr_result* result, const sr_search* search);
+ * the whole input. Takes the noise of an uneven floor from the band alone. floor: that of
+ * this result's frame, or NULL */
+void sr_take_noise_from_band(sr_result* result,
+                             const sr_floor* floor,
+                             double low,
+                             double high);
 
 /* Makes the result of the decimated frame that of its input. options: the input's */
 void sr_unzoom_result(sr_result* result,
