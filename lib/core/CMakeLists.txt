@@ -70,6 +70,7 @@ add_library(superres_objects STATIC
   island/menu.c
   island/score.c
   island/shapes.c
+  island/side_lobes.c
   island/tones.c
   island/unsteady.c
   model/envelope.c

@@ -39,7 +39,7 @@ def find_circle(includes):
 
 def test_the_core_has_no_circle():
     includes = includes_between_layers(CORE)
-    assert "api" in includes["the top folder"]
+    assert "island" in includes["search"]
     circle = find_circle(includes)
     assert not circle, "\n".join(circle)
 

@@ -272,3 +272,14 @@ def test_a_busy_band_gives_its_carriers_and_stations(rng, num_channels, mask):
         assert distances(list(truth.values()), result.frequencies).max() < 9
         for station in busy_band.BANDS.values():
             assert any(low < station.frequency < high for low, high in result.band_edges)
+
+
+@pytest.mark.parametrize("gap", [0.38, 0.6])
+@pytest.mark.parametrize("level_db", [0, 30])
+def test_a_long_gap_leaves_no_tone_on_a_side_lobe(rng, gap, level_db):
+    size, right = (1024, 1), 0
+    for place in rng.uniform(-400, 400, 40):
+        mask = abs(np.arange(1024) / 1024 - 0.5 - rng.uniform(-0.1, 0.1)) > gap / 2
+        frame = lines(rng, size, [place], level_db) + gaussian(rng, *size)
+        right += has_only(estimate(frame, mask), [place], 0.2)
+    assert right >= 39

@@ -11,12 +11,18 @@
 #include "hankel_subspace.h"
 #include "model/evidence.h"
 
+enum { SR_TRAPPING_LOBES = 3 };
+
 typedef struct {
     sr_zone stretch; /* where the lines in question lie */
     sr_zone reach;   /* where further lines may lie */
     sr_zone view;    /* what the island shows without aliases */
     sr_level floor;  /* the noise around it; an infinite level if that is unknown */
     double channels; /* at most so many are independent in whatever rises above it */
+
+    /* The offsets of the mask's side lobes that may trap a line. */
+    size_t num_lobes;
+    double lobes[SR_TRAPPING_LOBES];
 
     /* A fit begins with so many lines that are refined with the rest, but stay. */
     size_t num_bystanders;

@@ -2,6 +2,7 @@
 #include "menu.h"
 #include "close_lines.h"
 #include "shapes.h"
+#include "side_lobes.h"
 #include "tones.h"
 #include "unsteady.h"
 
@@ -75,6 +76,7 @@ static bool fit_one_tone(sr_island* island, const sr_trial* known, sr_trial* one
     sr_fit_add(&one->fit, peak.freq, SR_FREE);
     sr_refine(island, &one->fit, SR_ROUGH);
     sr_assess(island, one);
+    sr_search_side_lobes(island, one);
     sr_pin_edge_lines(island, one, SR_ROUGH);
     return isfinite(one->fit.cost);
 }
@@ -312,6 +314,9 @@ bool sr_explain(sr_island* island, sr_depth depth, sr_effort effort, sr_trial* b
         put_strongest_first(island, &best->fit);
     }
     sr_assess(island, best);
+    if (depth == SR_EXPLAIN && lone && sr_is_steady(&best->fit.lines[first])) {
+        sr_search_side_lobes(island, best);
+    }
     sr_pin_edge_lines(island, best, effort);
     sr_spread_cancelling(island, best);
     bool is_final = true;

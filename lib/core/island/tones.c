@@ -2,6 +2,7 @@
 #include "tones.h"
 #include "close_lines.h"
 #include "shapes.h"
+#include "side_lobes.h"
 #include "support/statistics.h"
 #include <complex.h>
 
@@ -72,6 +73,17 @@ static bool is_too_dense(sr_island* island, sr_fit* fit)
     return count > most_tones_in(2 * span.radius / island->observed.bin, 1 / likeness);
 }
 
+/* Reporting only some of the tones that make one peak would misstate it. */
+static bool splits_a_wanted_line(const sr_island* island, const sr_fit* fit)
+{
+    const size_t wanted = island->options->num_tones;
+    bool close = false;
+    for (size_t k = island->question.num_bystanders; k < fit->num_lines; k++) {
+        close |= sr_fit_clearance(fit, fit->lines[k].freq, k) < island->observed.bin / 2;
+    }
+    return close && wanted > 0 && sr_num_own(island, fit) > wanted;
+}
+
 bool sr_are_distinct(sr_island* island, sr_trial* trial)
 {
     const size_t count = sr_num_own(island, &trial->fit);
@@ -79,7 +91,7 @@ bool sr_are_distinct(sr_island* island, sr_trial* trial)
         return count >= island->question.fewest;
     }
     const sr_weakest weakest = sr_weakest_line(island, trial);
-    return weakest.surplus >= 0 &&
+    return weakest.surplus >= 0 && !splits_a_wanted_line(island, &trial->fit) &&
            (weakest.gain > SR_GAP * trial->peak.gain ||
             !sr_leaves_a_line(island, trial)) &&
            (weakest.gain > WIDE_GAP * trial->peak.gain ||
@@ -235,6 +247,9 @@ void sr_grow_tones(sr_island* island, sr_trial* best, sr_trial* trial, size_t mo
         }
         sr_refine(island, &trial->fit, SR_ROUGH);
         sr_assess(island, trial);
+        if (count + added <= FEW_TONES) {
+            sr_search_side_lobes(island, trial);
+        }
         sr_offer_if_distinct(island, best, trial);
         /* Under a long gap, some of the first peaks are side lobes, which later ones
          * displace. */

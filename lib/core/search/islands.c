@@ -161,6 +161,8 @@ static void load_island(visit* self, size_t more)
             question.fewest,
             loaded->notes[k].detected ? 0 : loaded->fit.num_lines - num_bystanders);
     }
+    sr_ask_for_lobes(
+        search, SR_LOCAL_BINS * search->observed->bin, self->cut.step, &question);
     sr_island_load(&search->island, &observed, question);
     sr_fit_copy(&self->answer.fit, &loaded->fit);
 }
@@ -256,7 +258,7 @@ static void return_answer(visit* self, sr_depth depth, double change)
     }
     put_offset_first(&search->known);
     if (fit->num_lines == first && search->num_empty < SR_MAX_EMPTY &&
-        (depth == SR_EXPLAIN || !self->site.has_hump)) {
+        (depth == SR_EXPLAIN || !(self->site.has_hump || self->answer.raised))) {
         search->empty[search->num_empty++] = (sr_empty_place){
             self->site.zone,
             sr_level_beside(search->floor,

@@ -16,7 +16,7 @@ static const double WELL_EXPLAINED = 300;
 void sr_load_frame(sr_search* search, sr_fit* fit)
 {
     const sr_zone all = { 0, 0.5 };
-    const sr_question question = {
+    sr_question question = {
         .stretch = all,
         .reach = all,
         .view = all,
@@ -25,6 +25,7 @@ void sr_load_frame(sr_search* search, sr_fit* fit)
         .num_bystanders = search->options->remove_dc,
         .most = search->most_lines
     };
+    sr_ask_for_lobes(search, 0.5, 1, &question);
     sr_island_load(&search->island, search->observed, question);
     sr_fit_copy(fit, &search->known.fit);
 }

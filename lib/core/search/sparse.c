@@ -2,14 +2,13 @@
 #include "sparse.h"
 #include "island/close_lines.h"
 #include "island/shapes.h"
+#include "island/side_lobes.h"
 #include "joint_fit.h"
 
 /* Constants without a derivation are empirical: see the accuracy groups `gaps` and
  * `noiseless`. */
 
-/* Side lobes with less of the main lobe's power than this do not trap a line. */
-static const double TALL_LOBE = 0.15;
-enum { MOST_LOBES = 3, MAX_SWEEPS = 4, EXCHANGE_PEAKS = 8 };
+enum { EXCHANGE_PEAKS = 8 };
 
 /* In a crowded frame, the weakest line must have this many times the
  * residual's energy. */
@@ -46,90 +45,6 @@ bool sr_passes_as_noise(sr_search* search, sr_trial* trial)
              sr_weakest_line(island, trial).gain < WELL_CLEAR * trial->fit.cost);
 }
 
-static bool may_go_on(sr_search* search, const sr_trial* trial)
-{
-    return !sr_is_exact(&search->island, &trial->fit) &&
-           !sr_deadline_passed(search->deadline);
-}
-
-static bool refine_and_offer(sr_search* search, sr_trial* best, sr_trial* trial)
-{
-    sr_island* island = &search->island;
-    sr_refine(island, &trial->fit, SR_ROUGH);
-    if (!(trial->fit.cost < best->fit.cost)) {
-        return false;
-    }
-    sr_assess(island, trial);
-    if (!sr_offer(island, best, trial)) {
-        return false;
-    }
-    sr_refine(island, &best->fit, SR_FINE);
-    sr_assess(island, best);
-    return true;
-}
-
-/* Move 2i is up by lobe i, and move 2i + 1 is down by it. */
-static void move_by_lobe(const sr_search* search, sr_line* line, size_t move)
-{
-    const double offset = search->spectrum.lobes[move / 2].freq;
-    sr_move_line(line, move % 2 ? -offset : offset, search->observed->real);
-}
-
-/* With second == first, one line moves alone. */
-static bool
-try_lobes(sr_search* search, sr_trial* best, size_t moves, size_t first, size_t second)
-{
-    sr_trial trial;
-    for (size_t i = 0;
-         i < (first == second ? moves : moves * moves) && may_go_on(search, best);
-         i++) {
-        sr_fit_copy(&trial.fit, &best->fit);
-        move_by_lobe(search, &trial.fit.lines[first], i % moves);
-        if (first != second) {
-            move_by_lobe(search, &trial.fit.lines[second], i / moves);
-        }
-        if (refine_and_offer(search, best, &trial)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool sweep_lobes(sr_search* search, sr_trial* best, size_t moves, bool pairs)
-{
-    const sr_fit* fit = &best->fit;
-    const double reach =
-        fmin(4 * search->spectrum.lobes[0].freq, 8 * search->observed->bin);
-    bool improved = false;
-    for (size_t first = 0; first < fit->num_lines; first++) {
-        for (size_t second = first + pairs; second < (pairs ? fit->num_lines : first + 1);
-             second++) {
-            if (sr_is_mobile(&fit->lines[first]) && sr_is_mobile(&fit->lines[second]) &&
-                sr_distance(fit->lines[first].freq, fit->lines[second].freq) < reach) {
-                improved |= try_lobes(search, best, moves, first, second);
-            }
-        }
-    }
-    return improved;
-}
-
-void sr_search_side_lobes(sr_search* search, sr_trial* trial)
-{
-    const sr_spectrum* spectrum = &search->spectrum;
-    sr_transform_mask(&search->spectrum);
-    size_t lobes = 0;
-    while (lobes < sr_min(spectrum->num_lobes, MOST_LOBES) &&
-           spectrum->lobes[lobes].gain > TALL_LOBE) {
-        lobes++;
-    }
-    for (int sweep = 0; lobes > 0 && sweep < MAX_SWEEPS; sweep++) {
-        if (!sweep_lobes(search, trial, 2 * lobes, false) &&
-            !sweep_lobes(search, trial, 2 * lobes, true)) {
-            return;
-        }
-    }
-}
-
 /* Lines that are not fitted yet count as noise, and many of them can hide each other.
  * They are ruled out when even the tallest peak is too small a share of the residual. */
 static bool is_promising(sr_search* search, const sr_trial* trial)
@@ -139,7 +54,7 @@ static bool is_promising(sr_search* search, const sr_trial* trial)
                         (double)trial->fit.num_lines;
     sr_trial hoped = *trial;
     hoped.peak.gain *= REFINEMENT_BONUS;
-    return may_go_on(search, trial) &&
+    return sr_may_go_on(&search->island, trial) &&
            (sr_leaves_a_line(&search->island, &hoped) ||
             trial->peak.gain * room > SHOWN * trial->fit.cost);
 }
@@ -167,7 +82,7 @@ static void grow(sr_search* search, sr_trial* best)
             sr_evidence(fmax(before - trial.fit.cost, 0), trial.floor) - prices.line;
         if (!owed && surplus > -prices.option) {
             /* Or the count would include lines that only make up for a wrong lobe. */
-            sr_search_side_lobes(search, &trial);
+            sr_search_side_lobes(island, &trial);
         }
         debt = owed ? 0 : fmax(debt - surplus, 0);
         if (debt == 0) {
@@ -193,7 +108,7 @@ static bool try_exchange(sr_search* search, sr_trial* best, double freq)
         weakest = gains[k] < gains[weakest] ? k : weakest;
     }
     sr_fit_drop(&trial.fit, weakest);
-    return refine_and_offer(search, best, &trial);
+    return sr_refine_and_offer(island, best, &trial);
 }
 
 /* Tries the residual's peaks in place of the least useful line. */
@@ -203,20 +118,21 @@ static void exchange(sr_search* search, sr_trial* best)
     const size_t patience =
         sr_is_crowded(search, best->fit.num_lines) ? EXCHANGE_PEAKS : 2;
     for (size_t rounds = 2 * sr_num_own(island, &best->fit);
-         rounds > 0 && may_go_on(search, best) && !sr_passes_as_noise(search, best);
+         rounds > 0 && sr_may_go_on(&search->island, best) &&
+         !sr_passes_as_noise(search, best);
          rounds--) {
         sr_peak peaks[EXCHANGE_PEAKS];
         const size_t count =
             sr_peaks_of(island, &best->fit, island->question.view, patience, peaks);
         size_t tried = 0;
-        while (tried < count && may_go_on(search, best) &&
+        while (tried < count && sr_may_go_on(&search->island, best) &&
                !try_exchange(search, best, peaks[tried].freq)) {
             tried++;
         }
         if (tried == count) {
             return;
         }
-        sr_search_side_lobes(search, best);
+        sr_search_side_lobes(island, best);
     }
 }
 
@@ -235,7 +151,7 @@ void sr_fit_sparse(sr_search* search, sr_trial* trial)
         sr_assess(island, trial);
         sr_prune(island, trial);
         const double before = trial->fit.cost;
-        sr_search_side_lobes(search, trial);
+        sr_search_side_lobes(island, trial);
         exchange(search, trial);
         sr_prune(island, trial);
         if (trial->fit.cost == before) {
@@ -263,8 +179,8 @@ bool sr_fit_modes(sr_search* search)
         sr_refine(island, &trial.fit, SR_ROUGH);
         sr_assess(island, &trial);
         if (!(trial.fit.cost < MODE_PROGRESS * before) ||
-            trial.fit.num_lines == island->question.most || !may_go_on(search, &trial) ||
-            !sr_leaves_a_line(island, &trial)) {
+            trial.fit.num_lines == island->question.most ||
+            !sr_may_go_on(&search->island, &trial) || !sr_leaves_a_line(island, &trial)) {
             break;
         }
         before = trial.fit.cost;

@@ -15,10 +15,7 @@ bool sr_is_crowded(const sr_search* search, size_t num_lines);
 
 bool sr_passes_as_noise(sr_search* search, sr_trial* trial);
 
-/* Takes lines off the mask's side lobes. */
-void sr_search_side_lobes(sr_search* search, sr_trial* trial);
-
-/* The same for lines that ring, whose skirts leave islands no floor. They replace the
+/* For lines that ring, whose skirts leave islands no floor. They replace the
  * known lines if they leave nothing but white noise. */
 bool sr_fit_modes(sr_search* search);
 

@@ -143,6 +143,22 @@ bool sr_is_ringing(const sr_search* search)
            sr_joint_products(search) < WORTH_FOR_RINGING;
 }
 
+void sr_ask_for_lobes(sr_search* search,
+                      double farthest,
+                      double step,
+                      sr_question* question)
+{
+    /* Lower ones do not trap a line. Empirical: the rows on gaps. */
+    const double tall = 0.15;
+    const sr_spectrum* spectrum = &search->spectrum;
+    sr_transform_mask(&search->spectrum);
+    for (size_t i = 0; i < sr_min(spectrum->num_lobes, SR_TRAPPING_LOBES); i++) {
+        if (spectrum->lobes[i].gain > tall && spectrum->lobes[i].freq <= farthest) {
+            question->lobes[question->num_lobes++] = spectrum->lobes[i].freq * step;
+        }
+    }
+}
+
 /* Each row that is missing within the runs leaks into all bins alike. */
 static double scatter_of(const sr_search* search)
 {

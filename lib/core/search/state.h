@@ -118,6 +118,13 @@ static inline double sr_joint_products(const sr_search* search)
  * least half of the lines, and few enough to be fitted together. */
 bool sr_is_ringing(const sr_search* search);
 
+/* Adds the mask's lobes up to so far off to the question of an island with `step` samples
+ * per row. */
+void sr_ask_for_lobes(sr_search* search,
+                      double farthest,
+                      double step,
+                      sr_question* question);
+
 /* What so much energy, if it is left in the residual, adds to the level this far off. */
 double sr_leak_at(const sr_search* search, double energy, double distance);
 
