@@ -283,3 +283,13 @@ def test_a_long_gap_leaves_no_tone_on_a_side_lobe(rng, gap, level_db):
         frame = lines(rng, size, [place], level_db) + gaussian(rng, *size)
         right += has_only(estimate(frame, mask), [place], 0.2)
     assert right >= 39
+
+
+def test_a_pair_whose_side_lobes_merge_is_still_two_tones(rng):
+    size, right = (1024, 1), 0
+    for first in rng.uniform(-400, 400, 30):
+        bins = [first, first + rng.uniform(2, 3)]
+        mask = abs(np.arange(1024) / 1024 - rng.uniform(0.4, 0.6)) > 0.2
+        frame = lines(rng, size, bins, 12) + gaussian(rng, *size)
+        right += has_only(estimate(frame, mask), bins, 0.2)
+    assert right >= 27

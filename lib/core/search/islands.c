@@ -258,7 +258,7 @@ static void return_answer(visit* self, sr_depth depth, double change)
     }
     put_offset_first(&search->known);
     if (fit->num_lines == first && search->num_empty < SR_MAX_EMPTY &&
-        (depth == SR_EXPLAIN || !(self->site.has_hump || self->answer.raised))) {
+        (depth == SR_EXPLAIN || !self->site.has_hump)) {
         search->empty[search->num_empty++] = (sr_empty_place){
             self->site.zone,
             sr_level_beside(search->floor,

@@ -82,7 +82,15 @@ static void settle(sr_search* search)
         if (!last && !is_exact(search)) {
             sr_list_humps(search);
         }
-        if (!sr_visit_sites(search, last ? SR_POLISH : SR_EXPLAIN) || last) {
+        if (!sr_visit_sites(search, last ? SR_POLISH : SR_EXPLAIN)) {
+            return;
+        }
+        if (last) {
+            /* What that pass has dropped must still show as a band. */
+            if (!search->deadline->missed) {
+                subtract_and_look(search);
+                sr_list_humps(search);
+            }
             return;
         }
         const bool rings = !tried_modes && !search->plain.flat && sr_is_ringing(search);

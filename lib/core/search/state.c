@@ -149,7 +149,7 @@ void sr_ask_for_lobes(sr_search* search,
                       sr_question* question)
 {
     /* Lower ones do not trap a line. Empirical: the rows on gaps. */
-    const double tall = 0.15;
+    const double tall = 0.1;
     const sr_spectrum* spectrum = &search->spectrum;
     sr_transform_mask(&search->spectrum);
     for (size_t i = 0; i < sr_min(spectrum->num_lobes, SR_TRAPPING_LOBES); i++) {

@@ -95,7 +95,7 @@ stands_out(const sr_floor* floor, sr_tariff* tariff, sr_peak peak, double least_
     }
     noise.channels = sr_channels_beside(floor, zone);
     return height > sr_line_threshold(tariff, noise) &&
-           !sr_may_be_image(floor->spectrum, peak);
+           !sr_may_be_image(floor->spectrum, peak, 0);
 }
 
 /* count: a multiple of LANES */
@@ -234,7 +234,8 @@ static sr_hump confirm_hump(const sr_floor* floor, sr_tariff* tariff, sr_stretch
     if (energy > tariff->least_gain &&
         excess * excess / 2 > sr_prices_at(tariff, one).line &&
         !sr_may_be_image(floor->spectrum,
-                         (sr_peak){ hump.zone.centre, 2 * inside.level })) {
+                         (sr_peak){ hump.zone.centre, 2 * inside.level },
+                         guarded.radius)) {
         hump.energy = energy;
     }
     return hump;

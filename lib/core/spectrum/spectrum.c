@@ -225,7 +225,7 @@ void sr_gather_point(const sr_spectrum* spectrum,
     }
 }
 
-bool sr_may_be_image(const sr_spectrum* spectrum, sr_peak peak)
+bool sr_may_be_image(const sr_spectrum* spectrum, sr_peak peak, double radius)
 {
     for (size_t i = 0; i < 2 * spectrum->num_lobes; i++) {
         const sr_peak lobe = spectrum->lobes[i / 2];
@@ -236,7 +236,7 @@ bool sr_may_be_image(const sr_spectrum* spectrum, sr_peak peak)
         const double source =
             fmax(spectrum->powers.plain[nearest] * spectrum->plain_unit,
                  spectrum->powers.between[below] * spectrum->between_unit);
-        if (peak.gain < fmin(OVER_LOBE * lobe.gain, 1) * source) {
+        if (lobe.freq > radius && peak.gain < fmin(OVER_LOBE * lobe.gain, 1) * source) {
             return true;
         }
     }

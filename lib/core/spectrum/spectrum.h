@@ -96,7 +96,7 @@ void sr_gather_point(const sr_spectrum* spectrum,
                      sr_matrix block,
                      size_t row);
 
-/* Whether a peak may be only the mask's image of a taller one. */
-bool sr_may_be_image(const sr_spectrum* spectrum, sr_peak peak);
+/* Whether a peak may be only the mask's image of a taller one beyond the radius. */
+bool sr_may_be_image(const sr_spectrum* spectrum, sr_peak peak, double radius);
 
 #endif
